@@ -1,0 +1,123 @@
+//! What the Raspberry Pi Pico bridge can do. The simulated bridge takes the same limits, so that
+//! a picture or a timing that works in simulation also fits the board.
+
+use crate::config::{Config, Scan};
+use crate::message::{Achieved, Refusal, within};
+
+/// The frame store: 216 of the RP2040's 264 KiB.
+pub const STORE_WORDS: usize = 54 * 1024;
+/// The most lines in a frame, blanking included.
+pub const MAX_LINES: u32 = 640;
+/// The most CP pulses in an STN line.
+pub const MAX_STN_CLOCKS: u32 = 384;
+/// CP periods at the end of an STN line in which CP rests and LOAD pulses.
+pub const LOAD_CLOCKS: u32 = 3;
+/// VCONT at a PWM duty of 0 and of 100 %.
+pub const VCONT_SPAN_MV: [u16; 2] = [24_000, 29_000];
+/// The board's crystal.
+pub const CRYSTAL_HZ: u32 = 12_000_000;
+/// PIO cycles in one panel clock.
+const CYCLES_PER_CLOCK: u32 = 4;
+/// From what keeps the bridge's slices of work short to the chip's rated speed.
+const SYSTEM_RANGE_HZ: core::ops::RangeInclusive<u32> = 64_000_000..=133_000_000;
+const MIN_CLOCK_HZ: u32 = 500_000;
+const MAX_CLOCK_HZ: u32 = *SYSTEM_RANGE_HZ.end() / CYCLES_PER_CLOCK;
+
+/// PLL and PIO settings. Dividers are whole numbers, so the panel clock has no jitter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clocks {
+    /// The PLL's oscillator.
+    pub vco_hz: u32,
+    /// The PLL's two output dividers.
+    pub post_dividers: [u8; 2],
+    /// System cycles in a PIO cycle.
+    pub pio_divider: u16,
+}
+
+impl Clocks {
+    /// The processor's clock.
+    pub fn system_hz(self) -> u32 {
+        self.vco_hz / u32::from(self.post_dividers[0] * self.post_dividers[1])
+    }
+
+    fn panel_hz(self) -> u32 {
+        self.system_hz() / (CYCLES_PER_CLOCK * u32::from(self.pio_divider))
+    }
+
+    /// The settings nearest to `clock_hz`; among equals, the fastest processor.
+    fn nearest(clock_hz: u32) -> Option<Self> {
+        // RP2040 datasheet 2.18: the oscillator runs from 750 to 1600 MHz, each divider from 1 to 7.
+        let oscillators = (63..=133).map(|feedback| feedback * CRYSTAL_HZ);
+        let dividers = || (1..=7).flat_map(|first| (1..=first).map(move |second| [first, second]));
+        let cycles_hz = clock_hz * CYCLES_PER_CLOCK;
+        oscillators
+            .flat_map(|vco_hz| {
+                dividers().map(move |post_dividers| Self {
+                    vco_hz,
+                    post_dividers,
+                    pio_divider: 1,
+                })
+            })
+            .filter(|clocks| SYSTEM_RANGE_HZ.contains(&clocks.system_hz()))
+            .map(|clocks| {
+                let divider = (clocks.system_hz() + cycles_hz / 2) / cycles_hz;
+                Self {
+                    pio_divider: divider.max(1) as u16,
+                    ..clocks
+                }
+            })
+            .min_by_key(|clocks| {
+                (
+                    clocks.panel_hz().abs_diff(clock_hz),
+                    core::cmp::Reverse(clocks.system_hz()),
+                )
+            })
+    }
+}
+
+/// How the Pico would drive a checked `config`, or why it cannot.
+pub fn plan(config: &Config) -> Result<(Clocks, Achieved), Refusal> {
+    let (line_clocks, lines) = match config.scan {
+        Scan::Tft(tft) => (tft.horizontal.total(), tft.vertical.total()),
+        Scan::DualStn(stn) => {
+            within(stn.clocks_per_line(), 2, MAX_STN_CLOCKS)?;
+            (
+                stn.clocks_per_line() + LOAD_CLOCKS,
+                config.scan.layout().lines(),
+            )
+        }
+    };
+    if lines > MAX_LINES {
+        return Err(Refusal::TooManyLines {
+            lines,
+            max: MAX_LINES,
+        });
+    }
+    if let Some(vcont) = config.vcont {
+        let [min_mv, max_mv] = VCONT_SPAN_MV;
+        within(vcont.min_mv, min_mv, max_mv)?;
+        within(vcont.max_mv, min_mv, max_mv)?;
+    }
+    let frame_clocks = u64::from(line_clocks * lines);
+    let clock_hz = match config.scan {
+        Scan::Tft(tft) => tft.clock_hz,
+        Scan::DualStn(stn) => {
+            u32::try_from(frame_clocks * u64::from(stn.refresh_millihz) / 1000).unwrap_or(u32::MAX)
+        }
+    };
+    let clocks = (MIN_CLOCK_HZ..=MAX_CLOCK_HZ)
+        .contains(&clock_hz)
+        .then(|| Clocks::nearest(clock_hz))
+        .flatten()
+        .ok_or(Refusal::Clock {
+            clock_hz,
+            min_hz: MIN_CLOCK_HZ,
+            max_hz: MAX_CLOCK_HZ,
+        })?;
+    let refresh_millihz = u64::from(clocks.panel_hz()) * 1000 / frame_clocks;
+    let achieved = Achieved {
+        clock_hz: clocks.panel_hz(),
+        refresh_millihz: u32::try_from(refresh_millihz).unwrap_or(u32::MAX),
+    };
+    Ok((clocks, achieved))
+}

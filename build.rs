@@ -1,0 +1,5 @@
+//! Rebuilds when a built-in panel is added or changed, which `include_dir!` cannot see by itself.
+
+fn main() {
+    println!("cargo::rerun-if-changed=panels");
+}

@@ -1,0 +1,245 @@
+//! The connection bar, and the rules for when a picture may go to a panel.
+
+use std::sync::Arc;
+
+use bevy::prelude::Resource;
+use bevy_egui::egui::{self, Color32, RichText, Ui};
+use bridge_core::message::Power;
+use egui_phosphor::regular as icon;
+
+use super::toasts::Toasts;
+use super::{theme, widgets};
+use crate::link::{Picture, PortInfo, Report, SIM_PORT, Worker, list_ports};
+
+type Wake = Arc<dyn Fn() + Send + Sync>;
+
+#[derive(Resource)]
+pub struct Connection {
+    port: String,
+    worker: Option<Worker>,
+    wake: Wake,
+    /// Undecided until the bridge has said whether it is a real one.
+    live: Option<bool>,
+    /// The picture last asked for.
+    asked: Option<Picture>,
+    /// Listed while the picker is open.
+    ports: Option<Vec<PortInfo>>,
+    typed_port: String,
+}
+
+impl Connection {
+    /// A real panel gets power unasked only if the user has named it.
+    pub fn new(port: &str, named_panel: bool, wake: Wake) -> Self {
+        let mut connection = Self {
+            port: String::new(),
+            worker: None,
+            wake,
+            live: None,
+            asked: None,
+            ports: None,
+            typed_port: String::new(),
+        };
+        connection.connect(port);
+        connection.live = named_panel.then_some(true);
+        connection
+    }
+
+    fn connect(&mut self, port: &str) {
+        // The old worker powers its panel down, which the window must not wait for.
+        let old = self.worker.take();
+        std::thread::spawn(move || drop(old));
+        let wake = self.wake.clone();
+        self.worker = Some(Worker::start(port, move || wake()));
+        (self.port, self.live, self.asked) = (port.to_owned(), None, None);
+    }
+
+    /// Powers down what this window powered up, and waits for that.
+    pub fn close(&mut self) {
+        self.worker = None;
+    }
+
+    fn report(&self) -> Report {
+        self.worker.as_ref().map(Worker::report).unwrap_or_default()
+    }
+
+    fn send(&mut self, picture: &Picture) {
+        self.worker
+            .iter()
+            .for_each(|worker| worker.show(picture.clone()));
+        self.asked = Some(picture.clone());
+    }
+
+    fn power_off(&mut self) {
+        self.worker.iter().for_each(Worker::power_off);
+        (self.live, self.asked) = (Some(false), None);
+    }
+
+    /// Another panel was picked, but the old one is still wired to a real bridge.
+    pub fn panel_changed(&mut self, toasts: &mut Toasts) {
+        let simulated = self
+            .report()
+            .identity
+            .is_some_and(|identity| identity.simulated);
+        if !simulated && (self.asked.is_some() || self.live == Some(true)) {
+            self.power_off();
+            toasts.notice("Powering down. Connect the new panel, then switch Live on.");
+        }
+    }
+
+    /// Passes the picture on while Live is on.
+    pub fn follow(&mut self, picture: Option<&Picture>) {
+        self.live = self
+            .live
+            .or_else(|| Some(self.report().identity?.simulated));
+        if let Some(picture) =
+            picture.filter(|&p| self.live == Some(true) && self.asked.as_ref() != Some(p))
+        {
+            self.send(picture);
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, picture: Option<&Picture>) {
+        let report = self.report();
+        ui.weak("Bridge");
+        self.port_picker(ui);
+        if report
+            .identity
+            .as_ref()
+            .is_some_and(|identity| identity.simulated)
+        {
+            widgets::badge(ui, "SIMULATED", theme::CAUTION)
+                .on_hover_text("No real panel is being driven");
+        }
+        ui.separator();
+        let mut live = self.live == Some(true);
+        if widgets::switch(
+            ui,
+            &mut live,
+            "Live",
+            "Send every click and edit to the panel (L)",
+        ) {
+            self.toggle_live();
+        }
+        let connected = report.identity.is_some();
+        let send = egui::Button::new(format!("{} Send", icon::PAPER_PLANE_RIGHT));
+        let send = ui
+            .add_enabled(connected && picture.is_some(), send)
+            .on_hover_text("Send this picture once");
+        if let Some(picture) = picture.filter(|_| send.clicked()) {
+            self.send(picture);
+        }
+        let powered = report.sending
+            || report
+                .status
+                .is_some_and(|status| status.power != Power::Off);
+        let off = ui.add_enabled(
+            powered,
+            egui::Button::new(format!("{} Power off", icon::POWER)),
+        );
+        if off
+            .on_hover_text("Power the panel down in its datasheet's order")
+            .clicked()
+        {
+            self.power_off();
+        }
+        ui.separator();
+        widgets::from_right(ui, |ui| {
+            if let Some((_, achieved)) = report
+                .status
+                .filter(|s| s.power == Power::On)
+                .and_then(|s| s.panel)
+            {
+                let (mhz, hz) = (
+                    f64::from(achieved.clock_hz) / 1e6,
+                    f64::from(achieved.refresh_millihz) / 1e3,
+                );
+                ui.weak(format!("{mhz:.3} MHz  ·  {hz:.2} Hz"))
+                    .on_hover_text("The clock and refresh that the bridge makes");
+            }
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                let (colour, text) = state(&report, picture);
+                let (lamp, _) =
+                    ui.allocate_exact_size(egui::vec2(12.0, 12.0), egui::Sense::hover());
+                ui.painter().circle_filled(lamp.center(), 4.5, colour);
+                ui.add(egui::Label::new(RichText::new(text).color(colour)).truncate());
+            });
+        });
+    }
+
+    pub fn toggle_live(&mut self) {
+        let live = self.live != Some(true);
+        self.asked.take_if(|_| live);
+        self.live = Some(live);
+    }
+
+    fn port_picker(&mut self, ui: &mut Ui) {
+        let mut chosen = None;
+        let shown = if self.port == SIM_PORT {
+            "sim (built in)"
+        } else {
+            &self.port
+        };
+        let picker = egui::ComboBox::from_id_salt("port")
+            .selected_text(shown)
+            .width(150.0)
+            .truncate();
+        let picker = picker.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+        let open = ui.scope(|ui| {
+            ui.set_max_width(190.0);
+            picker.show_ui(ui, |ui| {
+                ui.set_min_width(330.0);
+                for port in self.ports.get_or_insert_with(list_ports) {
+                    let label = format!("{}  ·  {}", port.name, port.description);
+                    if ui.selectable_label(port.name == self.port, label).clicked() {
+                        chosen = Some(port.name.clone());
+                    }
+                }
+                let typed = ui.add(
+                    egui::TextEdit::singleline(&mut self.typed_port)
+                        .hint_text("Another path, then Enter"),
+                );
+                if typed.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+                    chosen = Some(self.typed_port.trim().to_owned());
+                }
+                if chosen.is_some() {
+                    ui.close();
+                }
+            })
+        });
+        self.ports.take_if(|_| open.inner.inner.is_none());
+        if let Some(port) = chosen.filter(|port| !port.is_empty() && *port != self.port) {
+            self.connect(&port);
+        }
+    }
+}
+
+/// "On panel" is said only of the very picture in view, and only on the bridge's checksum.
+fn state(report: &Report, picture: Option<&Picture>) -> (Color32, String) {
+    let powered = report
+        .status
+        .is_some_and(|status| status.power != Power::Off);
+    let checksum = report.status.and_then(|status| status.checksum);
+    match (&report.error, &report.identity, checksum) {
+        (Some(error), ..) => (theme::BAD, error.to_string()),
+        (_, None, _) => (theme::MUTED, "Connecting…".to_owned()),
+        _ if report.sending => (theme::CAUTION, "Sending…".to_owned()),
+        (_, Some(identity), Some(checksum))
+            if picture.is_some() && report.on_panel.as_ref() == picture =>
+        {
+            let simulated = if identity.simulated {
+                " (simulated)"
+            } else {
+                ""
+            };
+            (
+                theme::GOOD,
+                format!("On panel{simulated}  ·  checksum {checksum:08x}"),
+            )
+        }
+        _ if powered => (
+            theme::CAUTION,
+            "The panel is on, but not showing this picture".to_owned(),
+        ),
+        _ => (theme::MUTED, "Connected; the panel is off".to_owned()),
+    }
+}

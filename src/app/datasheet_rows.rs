@@ -1,0 +1,415 @@
+//! A panel's figures as the sections and rows of a datasheet.
+
+use crate::panel::{
+    AtTemperature, Backlight, Blanking, Chromaticity, Limits, Mode, Panel, PeriodLimits, Size,
+    Sourced, TftTiming, Timing,
+};
+
+pub enum Value {
+    /// Minimum, typical and maximum, and their unit.
+    Figures([String; 3], &'static str),
+    Text(String),
+}
+
+pub struct Row {
+    pub name: String,
+    pub value: Value,
+    /// Why the value was chosen, if the datasheet does not give it.
+    pub inferred: Option<String>,
+}
+
+pub struct Section {
+    pub title: &'static str,
+    pub rows: Vec<Row>,
+}
+
+fn cell(value: Option<f64>) -> String {
+    value.map_or("–".to_owned(), |value| value.to_string())
+}
+
+fn figure(name: impl Into<String>, limits: impl Into<Limits>, unit: &'static str) -> Row {
+    let Limits { min, typ, max } = limits.into();
+    Row {
+        name: name.into(),
+        value: Value::Figures([min, typ, max].map(cell), unit),
+        inferred: None,
+    }
+}
+
+fn text(name: impl Into<String>, value: impl ToString) -> Row {
+    Row {
+        name: name.into(),
+        value: Value::Text(value.to_string()),
+        inferred: None,
+    }
+}
+
+fn sourced<T>(source: &Sourced<T>, row: impl FnOnce(&T) -> Row) -> Row {
+    Row {
+        inferred: source.reason().map(str::to_owned),
+        ..row(source.value())
+    }
+}
+
+/// A variant's name as words: `ActiveHigh` is "active high".
+fn words(variant: impl std::fmt::Debug) -> String {
+    let spaced: String = format!("{variant:?}")
+        .chars()
+        .flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain([c]))
+        .collect();
+    spaced.trim().to_lowercase()
+}
+
+fn size(name: &str, size: Size) -> Row {
+    let rounded = |mm: f64| (mm * 1e3).round() / 1e3;
+    text(
+        name,
+        format!("{} × {} mm", rounded(size.width), rounded(size.height)),
+    )
+}
+
+fn by_temperature<V: Copy + Into<Limits>>(
+    name: &str,
+    rows: &[AtTemperature<V>],
+    unit: &'static str,
+) -> Vec<Row> {
+    rows.iter()
+        .map(|row| figure(format!("{name} at {} °C", row.at_c), row.volts, unit))
+        .collect()
+}
+
+pub fn sections(panel: &Panel) -> [Section; 7] {
+    let optical_title = if panel.optical.provisional {
+        "Optical (provisional)"
+    } else {
+        "Optical"
+    };
+    [
+        (optical_title, optical(panel)),
+        ("Mechanical", mechanical(panel)),
+        ("Backlight", backlight(&panel.backlight)),
+        ("Electrical", electrical(panel)),
+        ("Timing", timing(&panel.timing)),
+        ("Power sequence (down is the reverse)", power(panel)),
+        ("Pins", pins(panel)),
+    ]
+    .map(|(title, rows)| Section { title, rows })
+}
+
+fn mechanical(panel: &Panel) -> Vec<Row> {
+    let (pixels, mechanical) = (panel.pixels, &panel.mechanical);
+    let mut rows = vec![
+        text(
+            "Pixels",
+            format!(
+                "{} × {}, {}-bit dots",
+                pixels.width, pixels.height, pixels.bits_per_dot
+            ),
+        ),
+        size("Outline", mechanical.outline_mm),
+        text("Depth", format!("{} mm", mechanical.depth_mm)),
+        size("Active area", panel.active_area_mm()),
+    ];
+    rows.extend(
+        mechanical
+            .viewing_area_mm
+            .map(|area| size("Viewing area", area)),
+    );
+    rows.push(size("Dot pitch", mechanical.dot_pitch_mm));
+    rows.extend(mechanical.dot_size_mm.map(|dot| size("Dot size", dot)));
+    rows.extend([
+        text("Dot order", words(mechanical.dot_order).to_uppercase()),
+        text("Polarizer", &mechanical.polarizer),
+        text("Mass", format!("{} g", mechanical.mass_g)),
+        figure("Operating temperature", mechanical.operating_c, "°C"),
+        figure("Storage temperature", mechanical.storage_c, "°C"),
+    ]);
+    rows
+}
+
+fn electrical(panel: &Panel) -> Vec<Row> {
+    let electrical = &panel.electrical;
+    let mut rows = vec![
+        figure("Supply, VDD", electrical.vdd_v, "V"),
+        figure("VDD, absolute limit", electrical.vdd_absolute_v, "V"),
+        figure("Current, IDD", electrical.idd_ma, "mA"),
+        figure("Input low", electrical.input_low_vdd, "VDD"),
+        figure("Input high", electrical.input_high_vdd, "VDD"),
+    ];
+    rows.extend(
+        electrical
+            .ripple_mv
+            .map(|ripple| figure("Ripple, peak to peak", ripple, "mV")),
+    );
+    if let Some(bias) = &electrical.bias {
+        rows.extend([
+            figure("Bias, VEE", bias.vee_v, "V"),
+            figure("Current, IEE", bias.iee_ma, "mA"),
+            figure("Power", bias.power_mw, "mW"),
+        ]);
+        rows.extend(by_temperature("VCONT", &bias.vcont_v, "V"));
+    }
+    rows.push(sourced(&electrical.current_pattern, |pattern| {
+        text("Current pattern", pattern.name())
+    }));
+    rows
+}
+
+fn optical(panel: &Panel) -> Vec<Row> {
+    let optical = &panel.optical;
+    let mut rows = vec![
+        figure("Brightness", optical.brightness_cd_m2, "cd/m²"),
+        figure("Contrast", optical.contrast, ""),
+    ];
+    let axes = |name: &str, colour: &Chromaticity| {
+        [
+            figure(format!("{name} x"), colour.x, ""),
+            figure(format!("{name} y"), colour.y, ""),
+        ]
+    };
+    for (name, colour) in [
+        ("Red", optical.red),
+        ("Green", optical.green),
+        ("Blue", optical.blue),
+        ("White", optical.white),
+    ] {
+        rows.extend(axes(name, &colour));
+    }
+    rows.extend(axes("Black", optical.black.value()).map(|row| sourced(&optical.black, |_| row)));
+    rows.extend([
+        figure("Rise time", optical.rise_ms, "ms"),
+        figure("Fall time", optical.fall_ms, "ms"),
+        text(
+            "Undriven",
+            if optical.mode == Mode::NormallyWhite {
+                "white"
+            } else {
+                "black"
+            },
+        ),
+        sourced(&optical.viewing_deg, |deg| {
+            let name = format!("View to contrast {}", optical.viewing_contrast);
+            text(
+                name,
+                format!(
+                    "↑ {}°   ↓ {}°   ← {}°   → {}°",
+                    deg.up, deg.down, deg.left, deg.right
+                ),
+            )
+        }),
+        sourced(&optical.gray_inversion, |side| {
+            text("Grays invert from", words(side))
+        }),
+        sourced(&optical.gamma, |gamma| text("Gamma", gamma)),
+        text(
+            "Measured",
+            format!(
+                "{} mm spot, after {} min",
+                optical.spot_mm, optical.warm_up_min
+            ),
+        ),
+        sourced(&optical.measuring_points, |points| {
+            let places: Vec<_> = points
+                .iter()
+                .map(|point| format!("({}, {})", point.x, point.y))
+                .collect();
+            text("Measuring points", places.join(" "))
+        }),
+    ]);
+    rows
+}
+
+fn timing(timing: &Timing) -> Vec<Row> {
+    match timing {
+        Timing::Tft(tft) => tft_timing(tft),
+        Timing::DualStn(stn) => {
+            let mut rows = vec![
+                figure("Clock, CP", stn.clock_mhz, "MHz"),
+                figure("Frame rate", stn.refresh_hz, "Hz"),
+            ];
+            rows.extend(
+                stn.switching_ns
+                    .iter()
+                    .map(|row| figure(&row.name, row.limits, "ns")),
+            );
+            rows.push(sourced(&stn.first_dot, |line| {
+                text("Leftmost dot on", format!("{line:?}"))
+            }));
+            rows
+        }
+    }
+}
+
+fn tft_timing(tft: &TftTiming) -> Vec<Row> {
+    let of_period = |name: &str, limits: PeriodLimits, period: &str, unit| {
+        let max = match limits.below_period {
+            Some(0.0) => period.to_owned(),
+            Some(margin) => format!("{period}−{margin}"),
+            None => cell(limits.max),
+        };
+        Row {
+            value: Value::Figures([cell(limits.min), cell(limits.typ), max], unit),
+            ..text(name, "")
+        }
+    };
+    let blanking = |name: &str, b: &Blanking| {
+        text(
+            name,
+            format!(
+                "sync {}, back {}, front {}",
+                b.sync, b.back_porch, b.front_porch
+            ),
+        )
+    };
+    vec![
+        figure("Clock, 1/Tc", tft.clock_mhz, "MHz"),
+        figure("Clock duty", tft.clock_duty_percent, "%"),
+        figure("Data set-up, Tds", tft.data_setup_ns, "ns"),
+        figure("Data hold, Tdh", tft.data_hold_ns, "ns"),
+        figure("Line, TH", tft.line_us, "µs"),
+        figure("Line, TH", tft.line_clocks, "clocks"),
+        figure("HSYNC width, THp", tft.hsync_clocks, "clocks"),
+        figure("Frame, TV", tft.frame_lines, "lines"),
+        figure("VSYNC width, TVp", tft.vsync_lines, "lines"),
+        of_period("HSYNC to CK, THc", tft.hsync_to_clock_ns, "Tc", "ns"),
+        of_period("ENAB set-up, Tes", tft.enable_setup_ns, "Tc", "ns"),
+        of_period("ENAB width, Tep", tft.enable_clocks, "TH", "clocks"),
+        of_period(
+            "HSYNC to ENAB, The",
+            tft.hsync_to_enable_clocks,
+            "TH",
+            "clocks",
+        ),
+        of_period(
+            "HSYNC to VSYNC, TVh",
+            tft.vsync_phase_clocks,
+            "TH−THp",
+            "clocks",
+        ),
+        text("First line, TVs", tft.first_line),
+        text("First clock, ENAB low", tft.first_clock_without_enable),
+        text(
+            "HSYNC, VSYNC",
+            format!(
+                "active {}, active {}",
+                words(tft.hsync_level),
+                words(tft.vsync_level)
+            ),
+        ),
+        text("ENAB", words(tft.enable)),
+        sourced(&tft.horizontal, |clocks| {
+            blanking("Driven, in clocks", clocks)
+        }),
+        sourced(&tft.vertical, |lines| blanking("Driven, in lines", lines)),
+        sourced(&tft.vsync_lead_clocks, |clocks| {
+            text("VSYNC leads by", format!("{clocks} clocks"))
+        }),
+        sourced(&tft.sampling_edge, |edge| {
+            text("Sampling edge", words(edge))
+        }),
+    ]
+}
+
+fn backlight(backlight: &Backlight) -> Vec<Row> {
+    let (mut rows, volts, life_h) = match backlight {
+        Backlight::Led {
+            strings,
+            current_ma,
+            absolute_max_ma,
+            uniform_from_ma,
+            forward_v,
+            life_h,
+        } => (
+            vec![
+                text("Kind", format!("{strings} LED strings, no driver")),
+                figure("Current, each string", *current_ma, "mA"),
+                text("Absolute maximum", format!("{absolute_max_ma} mA")),
+                text("Even light from", format!("{uniform_from_ma} mA")),
+            ],
+            by_temperature("Forward", forward_v, "V"),
+            life_h,
+        ),
+        Backlight::DrivenLed {
+            supply_v,
+            supply_ma_at_3v3,
+            supply_ma_at_5v,
+            brightest,
+            dimmest,
+            life_h,
+        } => (
+            vec![
+                text("Kind", "LED, driver on the module"),
+                figure("Supply", *supply_v, "V"),
+                figure("Current at 3.3 V", *supply_ma_at_3v3, "mA"),
+                figure("Current at 5 V", *supply_ma_at_5v, "mA"),
+            ],
+            [brightest, dimmest]
+                .map(|p| {
+                    figure(
+                        format!("LED at {} V control", p.control_v),
+                        p.current_ma,
+                        "mA",
+                    )
+                })
+                .into(),
+            life_h,
+        ),
+        Backlight::Cfl {
+            tubes,
+            current_ma_rms,
+            running_v_rms,
+            starting_v_rms,
+            frequency_khz,
+            life_h,
+        } => (
+            vec![
+                text("Kind", format!("{tubes} × cold-cathode tube")),
+                figure("Current, each tube", *current_ma_rms, "mA rms"),
+                figure("Frequency", *frequency_khz, "kHz"),
+                figure("Running", *running_v_rms, "V rms"),
+            ],
+            by_temperature("Starting", starting_v_rms, "V rms"),
+            life_h,
+        ),
+    };
+    rows.extend(volts);
+    rows.push(figure("Life", *life_h, "h"));
+    rows
+}
+
+fn power(panel: &Panel) -> Vec<Row> {
+    let steps = panel.power.value().iter().zip(1..).map(|(step, number)| {
+        let waits = format!(
+            "{}\nwait {} ms up, {} ms down",
+            step.pins, step.waits.after_on_ms, step.waits.after_off_ms
+        );
+        sourced(&panel.power, |_| {
+            text(format!("{number}. {:?}", step.rail), waits)
+        })
+    });
+    steps.collect()
+}
+
+fn pins(panel: &Panel) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for connector in &panel.connectors {
+        // No-break spaces keep each number with its name.
+        let pins: Vec<_> = connector
+            .pins
+            .iter()
+            .zip(1..)
+            .map(|(pin, number)| format!("{number}\u{a0}{pin}"))
+            .collect();
+        rows.extend([
+            text(&connector.name, &connector.part),
+            text("", pins.join(",  ")),
+        ]);
+    }
+    rows.extend(
+        panel
+            .straps
+            .iter()
+            .map(|strap| text(format!("Tie {}", strap.pin), words(strap.normal))),
+    );
+    rows
+}

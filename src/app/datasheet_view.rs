@@ -1,0 +1,114 @@
+//! The Datasheet tab.
+
+use bevy_egui::egui::{self, Align, Layout, RichText, Ui, vec2};
+
+use super::datasheet_rows::{Row, Section, Value, sections};
+use super::{theme, widgets};
+use crate::panel::Panel;
+
+const NAME_WIDTH: f32 = 160.0;
+const UNIT_WIDTH: f32 = 52.0;
+const ROW_HEIGHT: f32 = 17.0;
+const MIN_COLUMN_WIDTH: f32 = 450.0;
+
+pub fn show(ui: &mut Ui, panel: &Panel) {
+    egui::ScrollArea::vertical()
+        .auto_shrink(false)
+        .show(ui, |ui| {
+            egui::Frame::new().inner_margin(14).show(ui, |ui| {
+                let specification = &panel.specification;
+                ui.heading(format!("{} {}", specification.maker, panel.name));
+                ui.horizontal(|ui| {
+                    ui.weak(format!(
+                        "Specification {}, {}",
+                        specification.number, specification.date
+                    ));
+                    widgets::from_right(ui, |ui| {
+                        ui.weak("is not stated there; point at it for the reason");
+                        widgets::badge(ui, "INFERRED", theme::CAUTION);
+                    });
+                });
+                ui.spacing_mut().item_spacing = vec2(12.0, 12.0);
+                let count = ((ui.available_width() / MIN_COLUMN_WIDTH) as usize).clamp(1, 3);
+                ui.columns(count, |columns| {
+                    for section in sections(panel) {
+                        let shortest = columns
+                            .iter_mut()
+                            .min_by(|a, b| a.cursor().top().total_cmp(&b.cursor().top()));
+                        shortest.into_iter().for_each(|ui| card(ui, &section));
+                    }
+                });
+            });
+        });
+}
+
+fn card(ui: &mut Ui, section: &Section) {
+    theme::bar().corner_radius(6).show(ui, |ui| {
+        ui.spacing_mut().item_spacing = vec2(0.0, 4.0);
+        ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+        let has_figures = section
+            .rows
+            .iter()
+            .any(|row| matches!(row.value, Value::Figures(..)));
+        let title = RichText::new(section.title)
+            .font(theme::bold(13.0))
+            .color(theme::ACCENT);
+        if has_figures {
+            ui.horizontal(|ui| {
+                cell(ui, NAME_WIDTH, Align::Min, title);
+                figures(
+                    ui,
+                    ["min", "typ", "max"].map(|head| RichText::new(head).weak()),
+                    "",
+                );
+            });
+        } else {
+            ui.label(title);
+        }
+        ui.separator();
+        section.rows.iter().for_each(|entry| row(ui, entry));
+    });
+}
+
+fn row(ui: &mut Ui, row: &Row) {
+    let colour = if row.inferred.is_some() {
+        theme::CAUTION
+    } else {
+        theme::TEXT
+    };
+    let response = ui.horizontal_top(|ui| {
+        cell(ui, NAME_WIDTH, Align::Min, RichText::new(&row.name).weak());
+        match &row.value {
+            Value::Figures(values, unit) => figures(
+                ui,
+                values.each_ref().map(|v| RichText::new(v).color(colour)),
+                unit,
+            ),
+            Value::Text(text) => {
+                drop(ui.add(egui::Label::new(RichText::new(text).color(colour)).wrap()))
+            }
+        }
+    });
+    if let Some(reason) = &row.inferred {
+        response
+            .response
+            .on_hover_text(format!("Inferred. {reason}"));
+    }
+}
+
+fn figures(ui: &mut Ui, values: [RichText; 3], unit: &str) {
+    let width = ui.available_width() - UNIT_WIDTH - 8.0;
+    // The maximum may be a formula.
+    for (value, share) in values.into_iter().zip([0.25, 0.3, 0.45]) {
+        cell(ui, (width * share).floor(), Align::Max, value);
+    }
+    ui.add_space(8.0);
+    cell(ui, UNIT_WIDTH, Align::Min, RichText::new(unit).weak());
+}
+
+fn cell(ui: &mut Ui, width: f32, align: Align, text: RichText) {
+    ui.allocate_ui_with_layout(vec2(width, ROW_HEIGHT), Layout::top_down(align), |ui| {
+        ui.set_width(width);
+        ui.add(egui::Label::new(text).truncate());
+    });
+}

@@ -1,0 +1,59 @@
+//! Passing messages. An error stays until it is dismissed.
+
+use std::time::{Duration, Instant};
+
+use bevy_egui::egui;
+use egui_phosphor::regular as icon;
+
+use super::theme;
+
+const NOTICE_TIME: Duration = Duration::from_secs(5);
+
+/// Each text, with when it goes; `None` for an error.
+#[derive(Default)]
+pub struct Toasts(Vec<(String, Option<Instant>)>);
+
+impl Toasts {
+    pub fn notice(&mut self, text: impl ToString) {
+        self.push(text.to_string(), Some(Instant::now() + NOTICE_TIME));
+    }
+
+    pub fn error(&mut self, text: impl ToString) {
+        self.push(text.to_string(), None);
+    }
+
+    fn push(&mut self, text: String, until: Option<Instant>) {
+        self.0.retain(|(old, _)| *old != text);
+        self.0.push((text, until));
+    }
+
+    pub fn show(&mut self, context: &egui::Context) {
+        self.0
+            .retain(|(_, until)| until.is_none_or(|until| Instant::now() < until));
+        let area =
+            egui::Area::new("toasts".into()).anchor(egui::Align2::RIGHT_BOTTOM, [-14.0, -98.0]);
+        area.order(egui::Order::Foreground).show(context, |ui| {
+            self.0.retain(|(text, until)| {
+                let colour = if until.is_some() {
+                    theme::ACCENT
+                } else {
+                    theme::BAD
+                };
+                let toast = theme::bar()
+                    .corner_radius(5)
+                    .stroke((1.0, colour))
+                    .show(ui, |ui| {
+                        ui.horizontal(|ui| {
+                            ui.vertical(|ui| {
+                                ui.set_width(360.0);
+                                ui.label(text);
+                            });
+                            ui.add(egui::Button::new(icon::X).small().frame(false))
+                                .clicked()
+                        })
+                    });
+                !toast.inner.inner
+            });
+        });
+    }
+}

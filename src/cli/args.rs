@@ -1,0 +1,237 @@
+//! Commands and flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::Failure;
+use crate::glass::View;
+use crate::link::SIM_PORT;
+use crate::panel::Panel;
+use crate::pattern::{PatternSet, Step};
+
+/// A test-pattern workstation for raw LCD modules. With no command, opens the window.
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: Window,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  panelbench render --panel TCG057VGLCS-H50 --pattern gray-ramp -o ramp.png
+  panelbench send --port sim --panel KCS077VG2EA-G43 --set datasheet
+
+Exit status: 0 done; 1 out of specification, or the bridge failed; 2 bad input or usage.";
+
+#[derive(Args)]
+pub struct Window {
+    /// A part number, or the path of a panel file
+    #[arg(long)]
+    pub panel: Option<String>,
+    /// The pattern set to open
+    #[arg(long, value_name = "FILE")]
+    pub set: Option<PathBuf>,
+    /// The bridge's serial port; `sim` is the built-in simulated bridge
+    #[arg(long, default_value = SIM_PORT)]
+    pub port: String,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the panels
+    Panels(Output),
+    /// List the patterns
+    Patterns(Output),
+    /// List the serial ports
+    Ports(Output),
+    /// Write a pattern's exact pixels to a file
+    Render(Render),
+    /// Write a pattern as the simulated glass shows it
+    Preview(Preview),
+    /// Read luminance and chromaticity off the simulated glass
+    Probe(Probe),
+    /// Show a pattern on a panel and leave it showing, or play a set through
+    Send(Send),
+    /// Print the bridge's state
+    Status(Target),
+    /// Power the panel down in order
+    Off(Target),
+    /// Run a simulated bridge on a pseudo-terminal until interrupted
+    BridgeSim(BridgeSim),
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Output {
+    /// Print one JSON value
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct PanelChoice {
+    /// A part number, or the path of a panel file
+    #[arg(long)]
+    panel: String,
+}
+
+impl PanelChoice {
+    pub fn load(&self) -> Result<Panel, Failure> {
+        Ok(super::catalog().find(&self.panel)?)
+    }
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Source {
+    /// One pattern; `panelbench patterns` lists them
+    #[arg(long, value_name = "NAME")]
+    pattern: Option<String>,
+    /// A pattern set's file, or `datasheet` for the built-in one
+    #[arg(long, value_name = "FILE")]
+    pub set: Option<PathBuf>,
+}
+
+impl Source {
+    /// At least one step.
+    pub fn steps(&self) -> Result<Vec<Step>, Failure> {
+        let Some(source) = &self.set else {
+            let pattern: crate::pattern::Pattern =
+                self.pattern.as_deref().unwrap_or_default().parse()?;
+            return Ok(vec![pattern.into()]);
+        };
+        let (set, _) = PatternSet::find(source)?;
+        if set.steps.is_empty() {
+            return Err(Failure::Usage(format!(
+                "{}: the set has no steps",
+                source.display()
+            )));
+        }
+        Ok(set.steps)
+    }
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub panel: PanelChoice,
+    #[command(flatten)]
+    pub source: Source,
+    /// A .png, .bmp or .ppm file; for a set, a folder
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    pub export: Export,
+    /// Which frame of a loop, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub frame: u32,
+}
+
+#[derive(Args)]
+pub struct Preview {
+    #[command(flatten)]
+    pub export: Export,
+    #[command(flatten)]
+    pub angles: Angles,
+}
+
+#[derive(Args)]
+pub struct Angles {
+    /// Degrees that the viewer stands to the right
+    #[arg(long, value_name = "D", default_value = "0", allow_hyphen_values = true, value_parser = angle)]
+    h_angle: f64,
+    /// Degrees that the viewer stands above
+    #[arg(long, value_name = "D", default_value = "0", allow_hyphen_values = true, value_parser = angle)]
+    v_angle: f64,
+}
+
+impl Angles {
+    pub fn view(&self) -> View {
+        View {
+            h_deg: self.h_angle,
+            v_deg: self.v_angle,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Probe {
+    #[command(flatten)]
+    pub panel: PanelChoice,
+    /// The colour of the whole field, each part from 0 to 255
+    #[arg(long, value_name = "R,G,B", value_parser = rgb)]
+    pub rgb: [u8; 3],
+    #[command(flatten)]
+    pub angles: Angles,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Target {
+    /// The bridge's serial port; `sim` is the built-in simulated bridge
+    #[arg(long, default_value = SIM_PORT)]
+    pub port: String,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Send {
+    #[command(flatten)]
+    pub target: Target,
+    #[command(flatten)]
+    pub panel: PanelChoice,
+    #[command(flatten)]
+    pub source: Source,
+    /// How long each step of a set stays
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = |text: &str| number(text, 0.0, 86_400.0))]
+    pub dwell: f64,
+    /// The bridge powers down after this long without a command; 0 means never
+    #[arg(long, value_name = "SECONDS", default_value_t = 3600)]
+    pub off_after: u32,
+    /// The backlight's level; 0 is off
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(0..=100))]
+    pub backlight: Option<u8>,
+    /// An STN's contrast voltage, within its datasheet's range at 25 °C
+    #[arg(long, value_name = "VOLTS", value_parser = |text: &str| number(text, 0.0, 60.0))]
+    pub vcont: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct BridgeSim {
+    /// Where to put the link to the pseudo-terminal
+    #[arg(long, value_name = "PATH")]
+    pub link: PathBuf,
+    /// The folder in which frame.png follows what is shown
+    #[arg(long, value_name = "DIR")]
+    pub dump: Option<PathBuf>,
+}
+
+fn number(text: &str, min: f64, max: f64) -> Result<f64, String> {
+    let value = text.trim().replace(',', ".").parse().ok();
+    value
+        .filter(|value| (min..=max).contains(value))
+        .ok_or(format!("must be a number from {min} to {max}"))
+}
+
+fn angle(text: &str) -> Result<f64, String> {
+    number(text, -90.0, 90.0)
+}
+
+fn rgb(text: &str) -> Result<[u8; 3], &'static str> {
+    let parts: Option<Vec<u8>> = text
+        .split([',', ';'])
+        .map(|part| part.trim().parse().ok())
+        .collect();
+    parts
+        .and_then(|parts| parts.try_into().ok())
+        .ok_or("must be three numbers from 0 to 255, as in 255,128,0")
+}

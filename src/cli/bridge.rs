@@ -1,0 +1,173 @@
+//! `send`, `status`, `off` and `bridge-sim`.
+
+use std::time::Duration;
+
+use bridge_core::message::Achieved;
+use serde_json::json;
+
+use super::Failure;
+use super::args::{BridgeSim, Send, Target};
+use crate::link::Client;
+use crate::panel::Panel;
+
+pub fn send(send: &Send) -> Result<(), Failure> {
+    let (panel, steps) = (send.panel.load()?, send.source.steps()?);
+    let vcont_mv = send
+        .vcont
+        .map(|volts| checked_vcont_mv(&panel, volts))
+        .transpose()?;
+    let mut client = Client::open(&send.target.port)?;
+    let simulated = client.identity().simulated;
+    if let Some(percent) = send.backlight {
+        client.set_backlight(percent)?;
+    }
+    let (mut picture_bytes, mut last) = (0, None);
+    for (number, step) in (1..).zip(&steps) {
+        let shown = client.show(&panel, &step.pattern.render(&panel), send.off_after)?;
+        if let Some(vcont_mv) = vcont_mv {
+            client.set_vcont(vcont_mv)?;
+        }
+        picture_bytes += shown.picture_bytes;
+        last = Some((step, shown));
+        if steps.len() > 1 {
+            eprintln!("{number}/{} {}", steps.len(), step.name);
+        }
+        if number < steps.len() {
+            std::thread::sleep(Duration::from_secs_f64(send.dwell));
+        }
+    }
+    if let Some((step, shown)) = last {
+        let place = if simulated {
+            "on panel (simulated)"
+        } else {
+            "on panel"
+        };
+        let text = format!(
+            "{} is {place}: {} at {}, checksum {:08x} verified, {picture_bytes} bytes sent",
+            step.name,
+            panel.name,
+            timing(shown.achieved),
+            shown.checksum,
+        );
+        let json = json!({
+            "verified": true,
+            "simulated": simulated,
+            "panel": panel.name,
+            "steps": steps.len(),
+            "picture_bytes": picture_bytes,
+            "checksum": format!("{:08x}", shown.checksum),
+            "clock_hz": shown.achieved.clock_hz,
+            "refresh_hz": refresh_hz(shown.achieved),
+        });
+        send.target.output.print(json, &text);
+    }
+    Ok(())
+}
+
+fn checked_vcont_mv(panel: &Panel, volts: f64) -> Result<u16, Failure> {
+    let range = panel.bridge_config().vcont;
+    let range = range.ok_or_else(|| Failure::Usage(format!("{} has no VCONT", panel.name)))?;
+    let vcont_mv = (volts * 1e3).round() as u16;
+    if (range.min_mv..=range.max_mv).contains(&vcont_mv) {
+        return Ok(vcont_mv);
+    }
+    let [min_v, max_v] = [range.min_mv, range.max_mv].map(|mv| f64::from(mv) / 1e3);
+    Err(Failure::Usage(format!(
+        "VCONT on {} must be from {min_v} to {max_v} V",
+        panel.name
+    )))
+}
+
+pub fn status(target: &Target) -> Result<(), Failure> {
+    report(target, &mut Client::open(&target.port)?)
+}
+
+pub fn off(target: &Target) -> Result<(), Failure> {
+    let mut client = Client::open(&target.port)?;
+    client.power_off()?;
+    report(target, &mut client)
+}
+
+fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
+    let status = client.status()?;
+    let identity = client.identity();
+    let store_bytes = u64::from(identity.store_words) * 4;
+    let checksum = status.checksum.map(|checksum| format!("{checksum:08x}"));
+    let vcont_v = status.vcont_mv.map(|mv| f64::from(mv) / 1e3);
+    let supply_ma = status.supply_ua.map(|ua| f64::from(ua) / 1e3);
+    let rows = [
+        (
+            "bridge",
+            Some(format!("{} {}", identity.product, identity.firmware)),
+        ),
+        ("memory", Some(format!("{store_bytes} bytes"))),
+        ("power", Some(format!("{:?}", status.power).to_lowercase())),
+        (
+            "panel",
+            status
+                .panel
+                .map(|(config, made)| format!("{} at {}", config.name(), timing(made))),
+        ),
+        ("checksum", checksum.clone()),
+        (
+            "backlight",
+            Some(format!("set to {} %", status.backlight_percent)),
+        ),
+        ("VCONT", vcont_v.map(|volts| format!("set to {volts} V"))),
+        ("supply", supply_ma.map(|ma| format!("{ma} mA"))),
+    ];
+    let lines = rows
+        .into_iter()
+        .filter_map(|(name, value)| Some(format!("{name:10} {}\n", value?)));
+    let json = json!({
+        "product": identity.product,
+        "firmware": identity.firmware,
+        "simulated": identity.simulated,
+        "store_bytes": store_bytes,
+        "power": status.power,
+        "panel": status.panel.as_ref().map(|(config, _)| config.name()),
+        "clock_hz": status.panel.map(|(_, achieved)| achieved.clock_hz),
+        "refresh_hz": status.panel.map(|(_, achieved)| refresh_hz(achieved)),
+        "checksum": checksum,
+        "backlight_percent": status.backlight_percent,
+        "vcont_v": vcont_v,
+        "supply_ma": supply_ma,
+    });
+    target.output.print(json, &lines.collect::<String>());
+    Ok(())
+}
+
+fn refresh_hz(achieved: Achieved) -> f64 {
+    f64::from(achieved.refresh_millihz) / 1e3
+}
+
+fn timing(achieved: Achieved) -> String {
+    format!(
+        "{:.3} MHz, {:.2} Hz",
+        f64::from(achieved.clock_hz) / 1e6,
+        refresh_hz(achieved)
+    )
+}
+
+#[cfg(unix)]
+pub fn simulate(sim: &BridgeSim) -> Result<(), Failure> {
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    static STOP: AtomicBool = AtomicBool::new(false);
+    if let Err(error) = ctrlc::set_handler(|| STOP.store(true, Ordering::Relaxed)) {
+        eprintln!("warning: the link will stay behind on exit: {error}");
+    }
+    let mut bridge = crate::link::pty::PtyBridge::create(&sim.link, sim.dump.as_deref())?;
+    eprintln!(
+        "simulated bridge on {}; Ctrl+C stops it",
+        sim.link.display()
+    );
+    Ok(bridge.serve(&STOP)?)
+}
+
+#[cfg(not(unix))]
+pub fn simulate(_: &BridgeSim) -> Result<(), Failure> {
+    Err(Failure::Usage(
+        "this system has no pseudo-terminals; use `--port sim`".to_owned(),
+    ))
+}

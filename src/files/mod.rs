@@ -1,0 +1,75 @@
+//! Users' files: forgiving, bounded reading, and saving that never leaves half a file.
+
+mod ron_text;
+mod save;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+pub use ron_text::{Version, parse_ron};
+pub use save::{save, save_image};
+pub use text::{MAX_FILE_BYTES, read_text};
+
+/// A file that could not be read or written.
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    /// The trouble is with the file as a whole.
+    #[error("{}: {cause}", path.display())]
+    Whole {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// The trouble is at one place in the file.
+    #[error("{}: line {line}, column {column}: {cause}", path.display())]
+    At {
+        /// The file.
+        path: PathBuf,
+        /// Counted from 1.
+        line: usize,
+        /// Counted from 1, in characters.
+        column: usize,
+        /// What is wrong.
+        cause: String,
+    },
+}
+
+impl FileError {
+    pub(crate) fn whole(path: &Path, cause: impl ToString) -> Self {
+        Self::Whole {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+
+    /// An error at the place that follows the text `before`.
+    fn after(path: &Path, before: &str, cause: impl ToString) -> Self {
+        let line = before.matches('\n').count() + 1;
+        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        Self::At {
+            path: path.to_owned(),
+            line,
+            column,
+            cause: cause.to_string(),
+        }
+    }
+
+    /// An error at a field of the RON `text`, named by a path such as `optical.red.x`.
+    pub(crate) fn at_field(path: &Path, text: &str, field: &str, cause: &str) -> Self {
+        let before = &text[..ron_text::field_offset(text, field)];
+        Self::after(path, before, format!("{field} {cause}"))
+    }
+}
+
+/// The folder `name` among the user's panelbench settings.
+pub fn config_folder(name: &str) -> Option<PathBuf> {
+    let folders = directories::ProjectDirs::from("", "", "panelbench")?;
+    Some(folders.config_dir().join(name))
+}
+
+/// Whether `path` ends in `.ron`, in any letter case.
+pub fn is_ron(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}

@@ -1,0 +1,170 @@
+//! RON as people type it.
+
+use std::path::Path;
+
+use ron::extensions::Extensions;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::FileError;
+
+const MAX_NESTING: usize = 32;
+
+/// The `version` field of a format whose newest version is `NEWEST`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "u32", into = "u32")]
+pub struct Version<const NEWEST: u32>;
+
+impl<const NEWEST: u32> TryFrom<u32> for Version<NEWEST> {
+    type Error = String;
+
+    fn try_from(version: u32) -> Result<Self, String> {
+        match version {
+            0 => Err("format versions start at 1".to_owned()),
+            known if known <= NEWEST => Ok(Self),
+            _ => Err(format!(
+                "format version {version} needs a newer panelbench; this one reads up to {NEWEST}"
+            )),
+        }
+    }
+}
+
+impl<const NEWEST: u32> From<Version<NEWEST>> for u32 {
+    fn from(_: Version<NEWEST>) -> Self {
+        NEWEST
+    }
+}
+
+/// Parses `text`, read from `path`. Letter case, semicolons and decimal commas are forgiven.
+pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, FileError> {
+    let options = ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(MAX_NESTING);
+    let mut text = tidy_punctuation(text);
+    let mut respelt = Vec::new();
+    loop {
+        let error = match options.from_str(&text) {
+            Ok(value) => return Ok(value),
+            Err(error) => error,
+        };
+        // Each name is respelt once, so the format's vocabulary bounds this loop.
+        match proper_spelling(&error.code).filter(|name| !respelt.contains(name)) {
+            Some(name) => {
+                text = respell(&text, name);
+                respelt.push(name);
+            }
+            None => {
+                let (line, column) = (error.span.start.line, error.span.start.col);
+                let cause = error.code.to_string();
+                return Err(FileError::At {
+                    path: path.to_owned(),
+                    line,
+                    column,
+                    cause,
+                });
+            }
+        }
+    }
+}
+
+fn proper_spelling(error: &ron::Error) -> Option<&'static str> {
+    let (expected, found) = match error {
+        ron::Error::NoSuchEnumVariant {
+            expected, found, ..
+        }
+        | ron::Error::NoSuchStructField {
+            expected, found, ..
+        } => (*expected, found),
+        ron::Error::ExpectedDifferentStructName { expected, found } => {
+            (std::slice::from_ref(expected), found)
+        }
+        _ => return None,
+    };
+    expected
+        .iter()
+        .copied()
+        .find(|name| name.eq_ignore_ascii_case(found))
+}
+
+/// Words, numbers and marks with their offsets; a string is one token, and comments are none.
+fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut offset = 0;
+    let in_word = |c: char| c.is_alphanumeric() || "_-.".contains(c);
+    std::iter::from_fn(move || {
+        let (start, rest) = (offset, &text[offset..]);
+        let first = rest.chars().next()?;
+        let through = |skip: usize, end: &str| Some(skip + rest[skip..].find(end)? + end.len());
+        let hashes = rest
+            .strip_prefix('r')
+            .map(|raw| raw.len() - raw.trim_start_matches('#').len());
+        let length = if rest.starts_with("//") {
+            through(2, "\n")
+        } else if rest.starts_with("/*") {
+            through(2, "*/")
+        } else if let Some(hashes) = hashes.filter(|hashes| rest[1 + hashes..].starts_with('"')) {
+            through(2 + hashes, &format!("\"{}", "#".repeat(hashes)))
+        } else if first == '"' {
+            let mut escaped = false;
+            let closing = rest[1..].find(|c| {
+                let closes = c == '"' && !escaped;
+                escaped = c == '\\' && !escaped;
+                closes
+            });
+            closing.map(|closing| closing + 2)
+        } else if in_word(first) {
+            rest.find(|c| !in_word(c))
+        } else {
+            Some(first.len_utf8())
+        };
+        offset += length.unwrap_or(rest.len());
+        Some((start, &text[start..offset]))
+    })
+    .filter(|(_, token)| !token.starts_with(|c: char| c.is_whitespace() || c == '/'))
+}
+
+/// Writes `with` over as many bytes at `offset`, so that later errors keep their place.
+fn overwrite(text: &mut String, offset: usize, with: &str) {
+    text.replace_range(offset..offset + with.len(), with);
+}
+
+fn tidy_punctuation(text: &str) -> String {
+    let mut tidy = text.to_owned();
+    let is_whole = |token: &str| token.parse::<i64>().is_ok();
+    let mut last = [(0, ""); 4];
+    for token in tokens(text) {
+        last.rotate_left(1);
+        last[3] = token;
+        match last {
+            // A field's value is followed by another field's name, which is never a number.
+            [(_, ":"), (_, whole), (comma, ","), (next, fraction)]
+                if is_whole(whole) && is_whole(fraction) && next == comma + 1 =>
+            {
+                overwrite(&mut tidy, comma, ".");
+            }
+            [.., (semicolon, ";")] => overwrite(&mut tidy, semicolon, ","),
+            _ => {}
+        }
+    }
+    tidy
+}
+
+fn respell(text: &str, name: &str) -> String {
+    let mut respelt = text.to_owned();
+    // `backlight:` is a field and `Backlight` a variant; only fields are in lower case.
+    let is_field = name.starts_with(char::is_lowercase);
+    for (offset, token) in tokens(text).filter(|(_, token)| token.eq_ignore_ascii_case(name)) {
+        if text[offset + token.len()..].trim_start().starts_with(':') == is_field {
+            overwrite(&mut respelt, offset, name);
+        }
+    }
+    respelt
+}
+
+/// Where the last part of a dotted `field` path that can be found stands in `text`.
+pub(super) fn field_offset(text: &str, field: &str) -> usize {
+    let mut tokens = tokens(text);
+    let found = field
+        .split('.')
+        .map_while(|name| tokens.find(|t| t.1.eq_ignore_ascii_case(name)));
+    found.last().map_or(0, |(offset, _)| offset)
+}

@@ -1,0 +1,64 @@
+//! Atomic saves.
+
+use std::io::{self, Cursor, Write};
+use std::path::Path;
+
+use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
+use image::{ImageFormat, RgbImage};
+
+use super::FileError;
+
+/// Replaces `path` with `bytes` in one step: a failure leaves the old file whole.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    replace(path, bytes).map_err(|error| {
+        // The error's own text would name the temporary file.
+        FileError::whole(path, format!("cannot be written: {}", error.kind()))
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A link keeps pointing at the file, and the file keeps its permissions.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    if let Ok(old) = path.metadata() {
+        if !old.is_file() {
+            return Err(if old.is_dir() {
+                io::ErrorKind::IsADirectory
+            } else {
+                io::ErrorKind::Unsupported
+            }
+            .into());
+        }
+        builder.permissions(old.permissions());
+    }
+    let mut file = builder.tempfile_in(path.parent().unwrap_or(&path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// Saves a picture in the lossless format that the extension names.
+pub fn save_image(path: &Path, image: &RgbImage) -> Result<(), FileError> {
+    let extension = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let mut bytes = Cursor::new(Vec::new());
+    match extension.as_str() {
+        "png" => image.write_to(&mut bytes, ImageFormat::Png),
+        "bmp" => image.write_to(&mut bytes, ImageFormat::Bmp),
+        "ppm" | "pnm" => image.write_with_encoder(
+            PnmEncoder::new(&mut bytes).with_subtype(PnmSubtype::Pixmap(SampleEncoding::Binary)),
+        ),
+        _ => {
+            let cause = "must end in .png, .bmp, .ppm or .pnm, the formats that keep every pixel";
+            return Err(FileError::whole(path, cause));
+        }
+    }
+    .map_err(|error| FileError::whole(path, error))?;
+    save(path, bytes.get_ref())
+}

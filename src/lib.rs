@@ -1,0 +1,14 @@
+//! A test-pattern workstation for raw LCD modules.
+//!
+//! A [`panel`] and a [`pattern`] render to frames, which the [`glass`] previews and the [`link`]
+//! sends to a bridge. The command line and the window are thin fronts on those four.
+
+#[cfg(feature = "gui")]
+mod app;
+pub mod cli;
+pub mod files;
+pub mod glass;
+pub mod link;
+pub mod names;
+pub mod panel;
+pub mod pattern;

@@ -1,0 +1,118 @@
+//! Finding and opening ports.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::time::Duration;
+
+use serialport::{ClearBuffer, SerialPort, SerialPortType};
+
+use super::{LinkError, SimBridge};
+
+/// The name of the built-in simulated bridge.
+pub const SIM_PORT: &str = "sim";
+/// How long one read or write may block.
+const PORT_TIMEOUT: Duration = Duration::from_millis(20);
+
+/// A byte stream to a bridge. Reads and writes must return soon, with `TimedOut` if need be.
+pub trait Transport: Read + Write + Send {}
+impl<T: Read + Write + Send> Transport for T {}
+
+/// A port that may have a bridge on it.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct PortInfo {
+    /// What `--port` takes.
+    pub name: String,
+    /// What is known of the device.
+    pub description: String,
+}
+
+/// The simulated bridge, then this computer's serial ports.
+pub fn list_ports() -> Vec<PortInfo> {
+    // The library panics on a Linux without sysfs, as in some containers.
+    let listable = !cfg!(target_os = "linux") || std::path::Path::new("/sys/class/tty").is_dir();
+    let found = listable
+        .then(serialport::available_ports)
+        .and_then(Result::ok)
+        .unwrap_or_default();
+    let mut ports: Vec<PortInfo> = found
+        .into_iter()
+        // macOS lists each port twice, and opening the `tty.` twin waits for a carrier.
+        .filter(|port| !port.port_name.starts_with("/dev/tty."))
+        .map(|port| PortInfo {
+            name: port.port_name,
+            description: match port.port_type {
+                SerialPortType::UsbPort(usb) => usb
+                    .product
+                    .unwrap_or(format!("USB device {:04x}:{:04x}", usb.vid, usb.pid)),
+                _ => "serial port".to_owned(),
+            },
+        })
+        .collect();
+    ports.sort_by(|a, b| a.name.cmp(&b.name));
+    let description = "built-in simulated bridge, no hardware".to_owned();
+    ports.insert(
+        0,
+        PortInfo {
+            name: SIM_PORT.to_owned(),
+            description,
+        },
+    );
+    ports
+}
+
+pub fn open(name: &str) -> Result<Box<dyn Transport>, LinkError> {
+    if name.eq_ignore_ascii_case(SIM_PORT) {
+        return Ok(Box::new(SimBridge::default()));
+    }
+    // USB ignores the rate. A Pico is mute without DTR; a pseudo-terminal has none, which is let pass.
+    let builder = serialport::new(name, 115_200)
+        .timeout(PORT_TIMEOUT)
+        .dtr_on_open(true);
+    let port = name.to_owned();
+    match builder.open() {
+        Ok(serial) => Ok(Box::new(Serial(serial))),
+        Err(error) => Err(match error.kind {
+            serialport::ErrorKind::Io(ErrorKind::NotFound) => LinkError::Missing { port },
+            serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => LinkError::Denied { port },
+            // Windows reports a missing port and a busy one alike.
+            serialport::ErrorKind::NoDevice
+                if cfg!(unix) || list_ports().iter().any(|known| known.name == port) =>
+            {
+                LinkError::Busy { port }
+            }
+            serialport::ErrorKind::NoDevice => LinkError::Missing { port },
+            _ => LinkError::Unusable {
+                port,
+                cause: error.description,
+            },
+        }),
+    }
+}
+
+struct Serial(Box<dyn SerialPort>);
+
+impl Read for Serial {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Write for Serial {
+    /// The timeout bounds only the wait for some room, so a large write could block for ever.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(&bytes[..bytes.len().min(128)])
+    }
+
+    /// Draining has no timeout at all, and the reply shows that a request arrived.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Serial {
+    /// Closing would wait half a minute for a stalled device to take what is queued.
+    fn drop(&mut self) {
+        if self.0.bytes_to_write().is_ok_and(|queued| queued > 0) {
+            self.0.clear(ClearBuffer::Output).ok();
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Between pixels and what the data lines carry.
+
+use bridge_core::config::Scan;
+use bridge_core::picture::{self, TFT_BITS};
+
+use crate::panel::FirstDot;
+use crate::pattern::Frame;
+
+/// The samples of scan line `line`. An STN's line holds one row of each half.
+pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -> Vec<u32> {
+    match scan {
+        Scan::Tft(tft) => {
+            let sample = |levels: &[u8; 3]| {
+                let fields = levels
+                    .iter()
+                    .rev()
+                    .map(|level| level << (TFT_BITS - tft.bits_per_dot));
+                fields.fold(0, |sample, field| sample << TFT_BITS | u32::from(field))
+            };
+            frame.row(line).iter().map(sample).collect()
+        }
+        Scan::DualStn(_) => {
+            let bytes = |y| {
+                frame.row(y).as_flattened().chunks(8).map(move |dots| {
+                    let byte = dots.iter().fold(0u8, |byte, dot| byte << 1 | dot);
+                    u32::from(if first_dot == FirstDot::D7 {
+                        byte
+                    } else {
+                        byte.reverse_bits()
+                    })
+                })
+            };
+            let halves = bytes(line).zip(bytes(line + frame.height() / 2));
+            halves.map(|(upper, lower)| upper | lower << 8).collect()
+        }
+    }
+}
+
+/// What a panel would show of a stored frame, or of black. An STN is taken to read D7 first.
+pub fn decode(scan: Scan, frame: Option<picture::Frame>) -> Frame {
+    let expand = |row| {
+        let runs = scan.layout().runs(row);
+        runs.flat_map(|(sample, clocks)| std::iter::repeat_n(sample, clocks as usize))
+            .collect()
+    };
+    let lines: Vec<Vec<u32>> = frame
+        .into_iter()
+        .flat_map(picture::Frame::lines)
+        .map(expand)
+        .collect();
+    let sample = |line: u32, clock: u32| lines.get(line as usize).map_or(0, |l| l[clock as usize]);
+    match scan {
+        Scan::Tft(tft) => {
+            let (width, height) = (tft.horizontal.active.into(), tft.vertical.active.into());
+            Frame::from_fn(width, height, tft.bits_per_dot, |x, y| {
+                let field = |channel| (sample(y, x) >> (channel * TFT_BITS)) as u8 & 0x3f;
+                [0, 1, 2].map(|channel| field(channel) >> (TFT_BITS - tft.bits_per_dot))
+            })
+        }
+        Scan::DualStn(stn) => {
+            let half = u32::from(stn.height) / 2;
+            Frame::from_fn(stn.width.into(), stn.height.into(), 1, |x, y| {
+                [0, 1, 2].map(|channel| {
+                    let dot = 3 * x + channel;
+                    (sample(y % half, dot / 8) >> (y / half * 8 + 7 - dot % 8)) as u8 & 1
+                })
+            })
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The simulated bridge: the real bridge logic, with a Pico's limits, on a board without pins.
+
+use std::collections::VecDeque;
+use std::io::{self, Read, Write};
+use std::time::{Duration, Instant};
+
+use bridge_core::config::{Config, Rail};
+use bridge_core::message::{Achieved, Refusal, Status};
+use bridge_core::{Board, Bridge, pico, picture};
+
+use super::samples::decode;
+use crate::pattern::Frame;
+
+/// Keeps the time of vertical sync and nothing else.
+struct SimBoard {
+    scan_started: Instant,
+    refresh_hz: f64,
+    queued_in_refresh: Option<u64>,
+}
+
+impl SimBoard {
+    fn refresh(&self) -> u64 {
+        (self.scan_started.elapsed().as_secs_f64() * self.refresh_hz) as u64
+    }
+}
+
+impl Board for SimBoard {
+    const PRODUCT: &'static str = "panelbench simulated bridge";
+    const SIMULATED: bool = true;
+
+    fn plan(&self, config: &Config) -> Result<Achieved, Refusal> {
+        pico::plan(config).map(|(_, achieved)| achieved)
+    }
+
+    fn switch(&mut self, config: &Config, rail: Rail, on: bool) {
+        if let (Rail::Signals, true, Ok(achieved)) = (rail, on, self.plan(config)) {
+            let refresh_hz = f64::from(achieved.refresh_millihz) / 1e3;
+            *self = Self {
+                scan_started: Instant::now(),
+                refresh_hz,
+                queued_in_refresh: None,
+            };
+        }
+    }
+
+    fn set_backlight(&mut self, _duty_permille: u16) {}
+
+    fn set_vcont(&mut self, _vcont_mv: u16) {}
+
+    fn queue(&mut self, _frame: Option<picture::Frame<'_>>) {
+        self.queued_in_refresh = Some(self.refresh());
+    }
+
+    fn refreshes(&mut self) -> Option<u32> {
+        let begun = self
+            .queued_in_refresh
+            .map_or(1, |queued| self.refresh() - queued);
+        (begun > 0).then_some(begun.try_into().unwrap_or(u32::MAX))
+    }
+
+    fn supply_ua(&mut self) -> Option<i32> {
+        None
+    }
+}
+
+/// A simulated bridge. Requests are written to it and replies read from it, as with a port.
+pub struct SimBridge {
+    bridge: Bridge<SimBoard, Vec<u32>>,
+    started: Instant,
+    replies: VecDeque<u8>,
+}
+
+impl Default for SimBridge {
+    fn default() -> Self {
+        let started = Instant::now();
+        let board = SimBoard {
+            scan_started: started,
+            refresh_hz: 0.0,
+            queued_in_refresh: None,
+        };
+        let bridge = Bridge::new(board, vec![0; pico::STORE_WORDS]);
+        Self {
+            bridge,
+            started,
+            replies: VecDeque::new(),
+        }
+    }
+}
+
+impl SimBridge {
+    /// Catches up with the clock, then takes `bytes` from the host.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        let now_ms = self.started.elapsed().as_millis() as u64;
+        self.bridge.poll(now_ms);
+        for &byte in bytes {
+            if let Some(reply) = self.bridge.receive(byte, now_ms) {
+                self.replies.extend(reply);
+                self.bridge.poll(now_ms);
+            }
+        }
+    }
+
+    /// Takes the bytes that wait to go to the host.
+    pub fn take_replies(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.replies).into()
+    }
+
+    /// The bridge's state.
+    pub fn status(&mut self) -> Status {
+        self.bridge.status()
+    }
+
+    /// Frame `index` of what is shown, rebuilt from the bridge's memory; black if there is no
+    /// such frame, and `None` until a panel is configured.
+    pub fn frame(&mut self, index: usize) -> Option<Frame> {
+        let (config, _) = self.status().panel?;
+        Some(decode(config.scan, self.bridge.shown_frames().nth(index)))
+    }
+}
+
+impl Write for SimBridge {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.feed(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Read for SimBridge {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.replies.is_empty() {
+            std::thread::sleep(Duration::from_millis(1));
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.replies.read(buffer)
+    }
+}

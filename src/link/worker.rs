@@ -1,0 +1,228 @@
+//! The thread that keeps a bridge in step with the window.
+//!
+//! The window states what it wants and reads a report; neither waits for the port. Only the
+//! newest wish is kept, so no queue can build up.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use bridge_core::message::{Identity, Power, Status};
+
+use super::{Client, LinkError, ports};
+use crate::panel::Panel;
+use crate::pattern::FrameLoop;
+
+const HEARTBEAT: Duration = Duration::from_millis(500);
+/// The bridge powers down this long after the last heartbeat.
+const IDLE_OFF_S: u32 = 60;
+
+/// A frame loop and the panel that it was rendered for.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// The panel.
+    pub panel: Arc<Panel>,
+    /// The loop.
+    pub frames: Arc<FrameLoop>,
+}
+
+impl PartialEq for Picture {
+    /// Each rendering is its own picture.
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.frames, &other.frames)
+    }
+}
+
+/// What the worker last learnt.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Report {
+    /// Who answers on the port.
+    pub identity: Option<Identity<String>>,
+    /// The bridge's state.
+    pub status: Option<Status>,
+    /// The picture whose checksum the bridge confirms.
+    pub on_panel: Option<Picture>,
+    /// A picture is on its way.
+    pub sending: bool,
+    /// Why the last wish has not come true.
+    pub error: Option<LinkError>,
+}
+
+enum Wish {
+    Show(Picture),
+    Off,
+}
+
+/// Drives the bridge on one port. Dropping it powers down what it powered up.
+pub struct Worker {
+    wishes: Option<Sender<Wish>>,
+    report: Arc<Mutex<Report>>,
+    cancel: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Worker {
+    /// Connects to `port`, and keeps trying. `wake` is called whenever the report changes.
+    pub fn start(port: &str, wake: impl Fn() + Send + 'static) -> Self {
+        let (wishes, inbox) = mpsc::channel();
+        let (report, cancel) = (
+            Arc::<Mutex<Report>>::default(),
+            Arc::<AtomicBool>::default(),
+        );
+        let session = Session {
+            port: port.to_owned(),
+            published: report.clone(),
+            cancel: cancel.clone(),
+            wake: Box::new(wake),
+            report: Report::default(),
+            wish: None,
+            confirmed: None,
+            powered: false,
+        };
+        let thread = Some(std::thread::spawn(move || session.run(&inbox)));
+        Self {
+            wishes: Some(wishes),
+            report,
+            cancel,
+            thread,
+        }
+    }
+
+    /// Asks for `picture` on the panel, in place of any earlier wish.
+    pub fn show(&self, picture: Picture) {
+        self.wish(Wish::Show(picture));
+    }
+
+    /// Asks for the panel to be powered down, in place of any earlier wish.
+    pub fn power_off(&self) {
+        self.wish(Wish::Off);
+    }
+
+    /// What the worker last learnt.
+    pub fn report(&self) -> Report {
+        self.report
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+
+    fn wish(&self, wish: Wish) {
+        self.cancel.store(true, Ordering::SeqCst);
+        if let Some(wishes) = &self.wishes {
+            wishes.send(wish).ok();
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.cancel.store(true, Ordering::SeqCst);
+        self.wishes = None;
+        if let Some(thread) = self.thread.take() {
+            thread.join().ok();
+        }
+    }
+}
+
+struct Session {
+    port: String,
+    published: Arc<Mutex<Report>>,
+    cancel: Arc<AtomicBool>,
+    wake: Box<dyn Fn() + Send>,
+    report: Report,
+    wish: Option<Wish>,
+    /// The checksum of `report.on_panel`.
+    confirmed: Option<u32>,
+    powered: bool,
+}
+
+impl Session {
+    fn run(mut self, inbox: &Receiver<Wish>) {
+        let mut client = None;
+        let mut patience = Duration::ZERO;
+        loop {
+            let wish = match inbox.recv_timeout(patience) {
+                Err(RecvTimeoutError::Disconnected) => break,
+                received => received.ok(),
+            };
+            self.cancel.store(false, Ordering::SeqCst);
+            if let Some(wish) = wish.into_iter().chain(inbox.try_iter()).last() {
+                self.wish = Some(wish);
+                self.report.error = None;
+            }
+            patience = HEARTBEAT;
+            match self.advance(&mut client) {
+                Ok(()) | Err(LinkError::Cancelled) => {}
+                Err(error @ (LinkError::Lost { .. } | LinkError::Silent { .. })) => {
+                    client = None;
+                    self.report = Report {
+                        error: Some(error),
+                        ..Report::default()
+                    };
+                }
+                Err(error) => {
+                    // Asking a bridge that has answered again would only be refused again.
+                    self.wish.take_if(|_| client.is_some());
+                    self.report.sending = false;
+                    self.report.error = Some(error);
+                }
+            }
+            self.publish();
+        }
+        if let Some(client) = client.as_mut().filter(|_| self.powered) {
+            self.cancel.store(false, Ordering::SeqCst);
+            client.power_off().ok();
+        }
+    }
+
+    fn advance(&mut self, client: &mut Option<Client>) -> Result<(), LinkError> {
+        let client = match client {
+            Some(client) => client,
+            None => {
+                let opened =
+                    Client::over(&self.port, ports::open(&self.port)?, self.cancel.clone())?;
+                self.report = Report {
+                    identity: Some(opened.identity().clone()),
+                    ..Report::default()
+                };
+                client.insert(opened)
+            }
+        };
+        match &self.wish {
+            Some(Wish::Show(picture)) if self.report.on_panel.as_ref() != Some(picture) => {
+                let picture = picture.clone();
+                (self.report.sending, self.report.on_panel, self.powered) = (true, None, true);
+                self.publish();
+                let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
+                (self.confirmed, self.report.on_panel) = (Some(shown.checksum), Some(picture));
+            }
+            Some(Wish::Off) => {
+                (self.report.sending, self.report.on_panel) = (false, None);
+                self.publish();
+                client.power_off()?;
+                (self.wish, self.powered) = (None, false);
+            }
+            _ => {}
+        }
+        self.report.sending = false;
+        let status = client.status()?;
+        if status.power != Power::On || status.checksum != self.confirmed {
+            self.report.on_panel = None;
+        }
+        self.report.status = Some(status);
+        Ok(())
+    }
+
+    fn publish(&self) {
+        let mut published = self
+            .published
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if *published != self.report {
+            published.clone_from(&self.report);
+            (self.wake)();
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Names that users type.
+
+/// A name that is not among the known ones.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no {kind} called {name:?}; {hint}")]
+pub struct UnknownName {
+    kind: &'static str,
+    name: String,
+    hint: String,
+}
+
+impl UnknownName {
+    /// Suggests the `known` names near to `name`, or lists them all if none is.
+    pub fn new<'a>(kind: &'static str, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
+        let typed = name.trim().to_lowercase();
+        let known: Vec<&str> = known.collect();
+        let likeness = |known: &str| match known.to_lowercase() {
+            known if typed.len() > 2 && known.contains(&typed) => 1.0,
+            known => strsim::normalized_damerau_levenshtein(&typed, &known),
+        };
+        let mut near: Vec<&str> = known
+            .iter()
+            .copied()
+            .filter(|k| likeness(k) >= 0.6)
+            .collect();
+        near.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+        let hint = if near.is_empty() {
+            format!("choose from {}", known.join(", "))
+        } else {
+            format!("did you mean {}?", near.join(" or "))
+        };
+        Self {
+            kind,
+            name: name.to_owned(),
+            hint,
+        }
+    }
+}
+
+/// Users' text as part of a file name: lower-case letters, digits and single hyphens.
+pub fn slug(text: &str) -> String {
+    let words = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words
+        .collect::<Vec<_>>()
+        .join("-")
+        .to_lowercase()
+        .chars()
+        .take(48)
+        .collect()
+}

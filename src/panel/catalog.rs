@@ -1,0 +1,104 @@
+//! Where panels come from: built in, the user's folder, or a path.
+
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+
+use super::Panel;
+use super::validate::validate;
+use crate::files::{self, FileError};
+use crate::names::UnknownName;
+
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/panels");
+
+/// Why a panel could not be had.
+#[derive(Debug, thiserror::Error)]
+pub enum PanelError {
+    #[error(transparent)]
+    Unknown(#[from] UnknownName),
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+impl Panel {
+    /// Reads and validates a panel file.
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        Self::parse(path, &files::read_text(path)?)
+    }
+
+    fn parse(path: &Path, text: &str) -> Result<Self, FileError> {
+        let panel = files::parse_ron(path, text)?;
+        validate(&panel).map_err(|f| FileError::at_field(path, text, &f.field, &f.cause))?;
+        Ok(panel)
+    }
+}
+
+/// The panels that can be chosen by name.
+#[derive(Debug, Default)]
+pub struct Catalog {
+    pub panels: Vec<Panel>,
+    /// Files that were passed over, and why.
+    pub problems: Vec<FileError>,
+}
+
+impl Catalog {
+    /// The panels that ship with the program, TFTs first.
+    pub fn built_in() -> Self {
+        let mut catalog = Self::default();
+        for file in BUILT_IN.files() {
+            let text = String::from_utf8_lossy(file.contents());
+            catalog.add(file.path(), Panel::parse(file.path(), &text));
+        }
+        catalog
+            .panels
+            .sort_by_key(|panel| (panel.uses_frame_rate_control(), panel.name.clone()));
+        catalog
+    }
+
+    /// The built-in panels, then those in the user's `panels` folder.
+    pub fn with_users() -> Self {
+        let mut catalog = Self::built_in();
+        let entries = files::config_folder("panels").and_then(|folder| folder.read_dir().ok());
+        let mut paths: Vec<_> = entries
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|e| e.path())
+            .collect();
+        paths.sort();
+        for path in paths.iter().filter(|path| files::is_ron(path)) {
+            catalog.add(path, Panel::load(path));
+        }
+        catalog
+    }
+
+    fn add(&mut self, path: &Path, panel: Result<Panel, FileError>) {
+        match panel {
+            Ok(panel) if self.named(&panel.name).is_some() => {
+                let cause = format!("another panel is already called {}", panel.name);
+                self.problems.push(FileError::whole(path, cause));
+            }
+            Ok(panel) => self.panels.push(panel),
+            Err(problem) => self.problems.push(problem),
+        }
+    }
+
+    fn named(&self, name: &str) -> Option<&Panel> {
+        self.panels
+            .iter()
+            .find(|panel| panel.name.eq_ignore_ascii_case(name.trim()))
+    }
+
+    /// The panel with this part number, in any letter case, or in the file at this path.
+    pub fn find(&self, name_or_path: &str) -> Result<Panel, PanelError> {
+        let path = Path::new(name_or_path);
+        if let Some(panel) = self.named(name_or_path) {
+            Ok(panel.clone())
+        } else if files::is_ron(path) || path.components().count() > 1 || path.is_file() {
+            Ok(Panel::load(path)?)
+        } else {
+            let known = self.panels.iter().map(|panel| panel.name.as_str());
+            Err(UnknownName::new("panel", name_or_path, known).into())
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A panel in the terms that a bridge takes.
+
+use bridge_core::config::{
+    Axis, Config, Dimming, FULL_DUTY_PERMILLE, Rail, Scan, StnScan, TftScan, Vcont,
+};
+
+use super::{Backlight, Bias, Blanking, ControlPoint, Panel, Pixels, TftTiming, Timing};
+
+/// The bridge's backlight output at full duty.
+const OUTPUT_HIGH_V: f64 = 3.3;
+const ROOM_C: f64 = 25.0;
+
+impl TftTiming {
+    pub(super) fn scan(&self, pixels: Pixels) -> TftScan {
+        let axis = |&Blanking {
+                        sync,
+                        back_porch,
+                        front_porch,
+                    },
+                    active,
+                    sync_level| Axis {
+            sync,
+            back_porch,
+            active,
+            front_porch,
+            sync_level,
+        };
+        TftScan {
+            clock_hz: (self.clock_mhz.typ * 1e6).round() as u32,
+            bits_per_dot: pixels.bits_per_dot,
+            horizontal: axis(self.horizontal.value(), pixels.width, self.hsync_level),
+            vertical: axis(self.vertical.value(), pixels.height, self.vsync_level),
+            vsync_lead_clocks: *self.vsync_lead_clocks.value(),
+            enable: self.enable,
+            sampling_edge: *self.sampling_edge.value(),
+        }
+    }
+}
+
+impl Panel {
+    /// What a bridge is told about this panel.
+    pub fn bridge_config(&self) -> Config {
+        let waits = |rail| {
+            self.power
+                .value()
+                .iter()
+                .find(|s| s.rail == rail)
+                .map(|s| s.waits)
+        };
+        Config {
+            name: Config::pack_name(&self.name),
+            scan: match &self.timing {
+                Timing::Tft(tft) => Scan::Tft(tft.scan(self.pixels)),
+                Timing::DualStn(stn) => Scan::DualStn(StnScan {
+                    width: self.pixels.width,
+                    height: self.pixels.height,
+                    refresh_millihz: (stn.refresh_hz.typ * 1e3).round() as u32,
+                }),
+            },
+            power: Rail::ORDER.map(waits),
+            dimming: dimming(&self.backlight),
+            vcont: self.electrical.bias.as_ref().and_then(vcont),
+        }
+    }
+}
+
+fn dimming(backlight: &Backlight) -> Dimming {
+    let duty = |point: &ControlPoint| {
+        (point.control_v / OUTPUT_HIGH_V * f64::from(FULL_DUTY_PERMILLE)) as u16
+    };
+    let (dimmest_permille, brightest_permille) = match backlight {
+        Backlight::Led { .. } => (FULL_DUTY_PERMILLE / 100, FULL_DUTY_PERMILLE),
+        Backlight::DrivenLed {
+            dimmest, brightest, ..
+        } => (duty(dimmest), duty(brightest)),
+        // The output is an inverter's enable, which must not be chopped.
+        Backlight::Cfl { .. } => (FULL_DUTY_PERMILLE, FULL_DUTY_PERMILLE),
+    };
+    Dimming {
+        dimmest_permille,
+        brightest_permille,
+    }
+}
+
+/// The range for room temperature, since that is where a bench is.
+fn vcont(bias: &Bias) -> Option<Vcont> {
+    let from_room = |at_c: f64| (at_c - ROOM_C).abs();
+    let rows = bias.vcont_v.iter();
+    let volts = rows
+        .min_by(|a, b| from_room(a.at_c).total_cmp(&from_room(b.at_c)))?
+        .volts;
+    let mv = |value: Option<f64>| (value.unwrap_or(volts.typ) * 1e3).round() as u16;
+    Some(Vcont {
+        min_mv: mv(volts.min),
+        typ_mv: mv(None),
+        max_mv: mv(volts.max),
+    })
+}

@@ -1,0 +1,145 @@
+//! A panel's datasheet as data. `docs/files.md` describes the file.
+//!
+//! Fields carry their unit in their name, and the datasheet tab shows what each one means.
+#![allow(missing_docs, reason = "the fields are the rows of a datasheet")]
+
+mod catalog;
+mod drive;
+mod figure;
+mod optical;
+mod supply;
+mod timing;
+mod validate;
+
+use serde::Deserialize;
+
+pub use catalog::{Catalog, PanelError};
+pub use figure::{AtTemperature, Limits, Range, Rating, Sourced};
+pub use optical::{Chromaticity, Mode, Optical, Point, Side, ViewingAngles};
+pub use supply::{Backlight, Bias, ControlPoint, Electrical, PowerStep};
+pub use timing::{
+    Blanking, FirstDot, PeriodLimits, StnTiming, Switching, TftTiming, Timing, Violation,
+};
+
+use crate::files::Version;
+
+/// One LCD module.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Panel {
+    pub version: Version<1>,
+    /// The part number.
+    pub name: String,
+    pub summary: String,
+    pub specification: Specification,
+    pub pixels: Pixels,
+    pub mechanical: Mechanical,
+    pub electrical: Electrical,
+    pub optical: Optical,
+    pub timing: Timing,
+    pub connectors: Vec<Connector>,
+    pub straps: Vec<Strap>,
+    pub backlight: Backlight,
+    /// The way up; the way down is its reverse.
+    pub power: Sourced<Vec<PowerStep>>,
+}
+
+/// The document that the figures come from.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Specification {
+    pub maker: String,
+    pub number: String,
+    pub date: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pixels {
+    pub width: u16,
+    pub height: u16,
+    pub bits_per_dot: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mechanical {
+    pub outline_mm: Size,
+    pub depth_mm: f64,
+    /// The opening in the bezel.
+    pub viewing_area_mm: Option<Size>,
+    /// Three dots side by side make a pixel.
+    pub dot_pitch_mm: Size,
+    pub dot_size_mm: Option<Size>,
+    pub dot_order: DotOrder,
+    pub polarizer: String,
+    pub mass_g: f64,
+    pub operating_c: Limits,
+    pub storage_c: Limits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Size {
+    pub width: f64,
+    pub height: f64,
+}
+
+/// The colour filters across a pixel, as the datasheet prints them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum DotOrder {
+    Rgb,
+    Bgr,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Connector {
+    pub name: String,
+    pub part: String,
+    /// Signal names, from pin 1.
+    pub pins: Vec<String>,
+}
+
+/// A pin that is tied to a level.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Strap {
+    pub pin: String,
+    /// The level for a normal picture.
+    pub normal: bridge_core::config::Level,
+}
+
+impl Panel {
+    /// The size of one pixel.
+    pub fn pixel_pitch_mm(&self) -> Size {
+        let dot = self.mechanical.dot_pitch_mm;
+        Size {
+            width: 3.0 * dot.width,
+            height: dot.height,
+        }
+    }
+
+    /// The size of the picture.
+    pub fn active_area_mm(&self) -> Size {
+        let pitch = self.pixel_pitch_mm();
+        Size {
+            width: pitch.width * f64::from(self.pixels.width),
+            height: pitch.height * f64::from(self.pixels.height),
+        }
+    }
+
+    /// Whether grays are made from a loop of frames.
+    pub fn uses_frame_rate_control(&self) -> bool {
+        matches!(self.timing, Timing::DualStn(_))
+    }
+
+    /// The bits of a pattern's levels: the panel's own, or the four that a gray loop gives.
+    pub fn level_bits(&self) -> u8 {
+        if self.uses_frame_rate_control() {
+            4
+        } else {
+            self.pixels.bits_per_dot
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Finds the figures in a panel file that cannot be true.
+
+use bridge_core::config::{Rail, WAIT_RANGE_MS};
+
+use super::{Limits, Panel, Size, Timing};
+use crate::glass::Colours;
+use crate::pattern::Pattern;
+
+const MAX_SIDE_PIXELS: u16 = 4096;
+
+/// A field's dotted path, and what it must be.
+pub struct Fault {
+    pub field: String,
+    pub cause: String,
+}
+
+fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Fault {
+            field: field.to_owned(),
+            cause: cause.to_owned(),
+        })
+    }
+}
+
+fn ordered(field: &str, figure: impl Into<Limits>) -> Result<(), Fault> {
+    let Limits { min, typ, max } = figure.into();
+    let values = || [min, typ, max].into_iter().flatten();
+    let sound = values().all(f64::is_finite) && values().is_sorted();
+    require(sound, field, "must be numbers in the order min, typ, max")
+}
+
+fn positive(field: &str, value: f64) -> Result<(), Fault> {
+    require(
+        value.is_finite() && value > 0.0,
+        field,
+        "must be a number above zero",
+    )
+}
+
+pub fn validate(panel: &Panel) -> Result<(), Fault> {
+    require(!panel.name.trim().is_empty(), "name", "must not be empty")?;
+    geometry(panel)?;
+    optics(panel)?;
+    timing(panel)?;
+    supplies(panel)
+}
+
+fn geometry(panel: &Panel) -> Result<(), Fault> {
+    let (pixels, mechanical) = (panel.pixels, &panel.mechanical);
+    for (field, side) in [
+        ("pixels.width", pixels.width),
+        ("pixels.height", pixels.height),
+    ] {
+        let cause = format!("must be from 1 to {MAX_SIDE_PIXELS}");
+        require((1..=MAX_SIDE_PIXELS).contains(&side), field, &cause)?;
+    }
+    require(
+        (1..=8).contains(&pixels.bits_per_dot),
+        "pixels.bits_per_dot",
+        "must be from 1 to 8",
+    )?;
+    positive(
+        "mechanical.dot_pitch_mm.width",
+        mechanical.dot_pitch_mm.width,
+    )?;
+    positive(
+        "mechanical.dot_pitch_mm.height",
+        mechanical.dot_pitch_mm.height,
+    )?;
+    positive(
+        "mechanical.outline_mm",
+        mechanical.outline_mm.width * mechanical.outline_mm.height,
+    )?;
+    positive("mechanical.depth_mm", mechanical.depth_mm)?;
+    let active = panel.active_area_mm();
+    let holds_picture = |size: Size| size.width >= active.width && size.height >= active.height;
+    let cause = "must hold the picture that pixels and dot_pitch_mm give";
+    require(
+        holds_picture(mechanical.outline_mm),
+        "mechanical.outline_mm",
+        cause,
+    )?;
+    require(
+        mechanical.viewing_area_mm.is_none_or(holds_picture),
+        "mechanical.viewing_area_mm",
+        cause,
+    )?;
+    ordered("mechanical.operating_c", mechanical.operating_c)?;
+    ordered("mechanical.storage_c", mechanical.storage_c)
+}
+
+fn optics(panel: &Panel) -> Result<(), Fault> {
+    let optical = &panel.optical;
+    for (name, rating) in [
+        ("brightness_cd_m2", optical.brightness_cd_m2),
+        ("contrast", optical.contrast),
+        ("rise_ms", optical.rise_ms),
+        ("fall_ms", optical.fall_ms),
+    ] {
+        ordered(&format!("optical.{name}"), rating)?;
+        positive(&format!("optical.{name}"), rating.typ)?;
+    }
+    for (name, colour) in [
+        ("red", optical.red),
+        ("green", optical.green),
+        ("blue", optical.blue),
+        ("white", optical.white),
+        ("black", *optical.black.value()),
+    ] {
+        let (field, x, y) = (format!("optical.{name}"), colour.x.typ, colour.y.typ);
+        ordered(&format!("{field}.x"), colour.x)?;
+        ordered(&format!("{field}.y"), colour.y)?;
+        require(
+            x > 0.0 && y > 0.0 && x + y <= 1.0,
+            &field,
+            "must be a CIE 1931 x and y",
+        )?;
+    }
+    let threshold = optical.viewing_contrast;
+    let between = threshold > 1.0 && threshold < optical.contrast.typ;
+    require(
+        between,
+        "optical.viewing_contrast",
+        "must lie between 1 and the typical contrast",
+    )?;
+    let mixes = Colours::fit(optical)
+        .primaries
+        .iter()
+        .all(|xyz| xyz.is_finite() && xyz.y > 0.0);
+    require(
+        mixes,
+        "optical.white",
+        "must lie inside the triangle of red, green and blue",
+    )?;
+    let view = optical.viewing_deg.value();
+    let angles = [view.up, view.down, view.left, view.right];
+    let cause = "must be from 1 to 89 on each side";
+    require(
+        angles.iter().all(|deg| (1.0..=89.0).contains(deg)),
+        "optical.viewing_deg",
+        cause,
+    )?;
+    positive("optical.gamma", *optical.gamma.value())?;
+    positive("optical.spot_mm", optical.spot_mm)?;
+    let points = optical.measuring_points.value();
+    let on_picture = points
+        .iter()
+        .flat_map(|p| [p.x, p.y])
+        .all(|v| (0.0..=1.0).contains(&v));
+    let cause = "must be at most 25 points, with x and y from 0 to 1";
+    require(
+        on_picture && points.len() <= 25,
+        "optical.measuring_points",
+        cause,
+    )
+}
+
+fn timing(panel: &Panel) -> Result<(), Fault> {
+    let (clock_mhz, figures) = match &panel.timing {
+        Timing::Tft(tft) => (
+            tft.clock_mhz,
+            vec![
+                ("clock_duty_percent", tft.clock_duty_percent),
+                ("line_us", tft.line_us),
+                ("line_clocks", tft.line_clocks),
+                ("hsync_clocks", tft.hsync_clocks),
+                ("frame_lines", tft.frame_lines),
+                ("vsync_lines", tft.vsync_lines),
+            ],
+        ),
+        Timing::DualStn(stn) => {
+            let one_bit = panel.pixels.bits_per_dot == 1;
+            require(
+                one_bit,
+                "pixels.bits_per_dot",
+                "must be 1 on a dual-scan STN",
+            )?;
+            positive("timing.refresh_hz", stn.refresh_hz.typ)?;
+            (stn.clock_mhz, vec![("refresh_hz", stn.refresh_hz.into())])
+        }
+    };
+    positive("timing.clock_mhz", clock_mhz.typ)?;
+    ordered("timing.clock_mhz", clock_mhz)?;
+    figures
+        .into_iter()
+        .try_for_each(|(name, limits)| ordered(&format!("timing.{name}"), limits))
+}
+
+fn supplies(panel: &Panel) -> Result<(), Fault> {
+    let electrical = &panel.electrical;
+    ordered("electrical.vdd_v", electrical.vdd_v)?;
+    ordered("electrical.idd_ma", electrical.idd_ma)?;
+    let own = *electrical.current_pattern.value() == Pattern::CURRENT_CONSUMPTION;
+    require(
+        !own,
+        "electrical.current_pattern",
+        "must name the pattern that it stands for",
+    )?;
+    let biased = panel.uses_frame_rate_control();
+    let has_vcont = electrical
+        .bias
+        .as_ref()
+        .is_some_and(|bias| !bias.vcont_v.is_empty());
+    require(
+        has_vcont == biased,
+        "electrical.bias",
+        "must give VCONT on an STN, and only there",
+    )?;
+    for row in electrical.bias.iter().flat_map(|bias| &bias.vcont_v) {
+        ordered("electrical.bias.vcont_v", row.volts)?;
+    }
+
+    let steps = panel.power.value();
+    let needed = &Rail::ORDER[..if biased { 4 } else { 2 }];
+    let rails: Vec<Rail> = steps.iter().map(|step| step.rail).collect();
+    let in_order = matches!(rails.strip_prefix(needed), Some([] | [Rail::Backlight]));
+    require(
+        in_order,
+        "power",
+        &format!("must list {needed:?} in that order, then any Backlight"),
+    )?;
+    let mut waits_ms = steps
+        .iter()
+        .flat_map(|s| [s.waits.after_on_ms, s.waits.after_off_ms]);
+    let cause = format!(
+        "must be from {} to {} ms",
+        WAIT_RANGE_MS.start(),
+        WAIT_RANGE_MS.end()
+    );
+    require(
+        waits_ms.all(|ms| WAIT_RANGE_MS.contains(&ms)),
+        "power.waits",
+        &cause,
+    )
+}
