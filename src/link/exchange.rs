@@ -13,8 +13,8 @@ use super::{LinkError, Transport};
 
 const RESEND_AFTER: Duration = Duration::from_millis(150);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
-/// Longer than the slowest power sequence that a bridge accepts, down and then up.
-const STUCK_AFTER: Duration = Duration::from_secs(30);
+/// Far longer than any power sequence, because an emulated bridge's clock runs slow.
+const STUCK_AFTER: Duration = Duration::from_secs(120);
 const BUSY_PAUSE: Duration = Duration::from_millis(1);
 
 pub struct Exchange {

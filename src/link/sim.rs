@@ -28,18 +28,15 @@ impl Board for SimBoard {
     const PRODUCT: &'static str = "panelbench simulated bridge";
     const SIMULATED: bool = true;
 
-    fn plan(&self, config: &Config) -> Result<Achieved, Refusal> {
-        pico::plan(config).map(|(_, achieved)| achieved)
+    fn configure(&mut self, config: &Config) -> Result<Achieved, Refusal> {
+        let (_, achieved) = pico::plan(config)?;
+        self.refresh_hz = f64::from(achieved.refresh_millihz) / 1e3;
+        Ok(achieved)
     }
 
-    fn switch(&mut self, config: &Config, rail: Rail, on: bool) {
-        if let (Rail::Signals, true, Ok(achieved)) = (rail, on, self.plan(config)) {
-            let refresh_hz = f64::from(achieved.refresh_millihz) / 1e3;
-            *self = Self {
-                scan_started: Instant::now(),
-                refresh_hz,
-                queued_in_refresh: None,
-            };
+    fn switch(&mut self, _config: &Config, rail: Rail, _on: bool) {
+        if rail == Rail::Signals {
+            (self.scan_started, self.queued_in_refresh) = (Instant::now(), None);
         }
     }
 

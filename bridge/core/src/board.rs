@@ -11,8 +11,9 @@ pub trait Board {
     /// There are no pins behind this board.
     const SIMULATED: bool;
 
-    /// The timing that this board would make for a checked `config`. Changes nothing.
-    fn plan(&self, config: &Config) -> Result<Achieved, Refusal>;
+    /// Gets ready for a checked `config`, and returns the timing that it will really make.
+    /// Called only while every rail is off. A refusal changes nothing.
+    fn configure(&mut self, config: &Config) -> Result<Achieved, Refusal>;
 
     /// Switches a rail of the panel that `config` describes. The scan starts on black.
     fn switch(&mut self, config: &Config, rail: Rail, on: bool);

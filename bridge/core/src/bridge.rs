@@ -61,6 +61,11 @@ impl<B: Board, M: AsRef<[u32]> + AsMut<[u32]>> Bridge<B, M> {
         self.driver.poll(now_ms);
     }
 
+    /// The board.
+    pub fn board(&mut self) -> &mut B {
+        &mut self.driver.board
+    }
+
     /// What [`Request::Status`] would be told.
     pub fn status(&mut self) -> Status {
         self.driver.status()
@@ -174,7 +179,7 @@ impl<B: Board, M: AsRef<[u32]> + AsMut<[u32]>> Driver<B, M> {
         if self.head_for(Power::Off) == Reply::Busy {
             return Ok(Reply::Busy);
         }
-        let achieved = self.board.plan(&config)?;
+        let achieved = self.board.configure(&config)?;
         self.panel = Some((config, achieved));
         self.vcont_mv = config.vcont.map(|vcont| vcont.typ_mv);
         Ok(Reply::Configured(achieved))

@@ -4,10 +4,14 @@
 use crate::config::{Config, Scan};
 use crate::message::{Achieved, Refusal, within};
 
+/// The USB product string, by which the host finds the board.
+pub const PRODUCT: &str = "panelbench bridge";
 /// The frame store: 216 of the RP2040's 264 KiB.
 pub const STORE_WORDS: usize = 54 * 1024;
 /// The most lines in a frame, blanking included.
 pub const MAX_LINES: u32 = 640;
+/// A TFT line's blanking is played as exactly this many runs, so it needs as many clocks.
+pub const BLANKING_WORDS: usize = 4;
 /// The most CP pulses in an STN line.
 pub const MAX_STN_CLOCKS: u32 = 384;
 /// CP periods at the end of an STN line in which CP rests and LOAD pulses.
@@ -22,6 +26,25 @@ const CYCLES_PER_CLOCK: u32 = 4;
 const SYSTEM_RANGE_HZ: core::ops::RangeInclusive<u32> = 64_000_000..=133_000_000;
 const MIN_CLOCK_HZ: u32 = 500_000;
 const MAX_CLOCK_HZ: u32 = *SYSTEM_RANGE_HZ.end() / CYCLES_PER_CLOCK;
+
+/// GPIO numbers. Data starts at GP0, in the order of a sample's bits.
+#[allow(missing_docs, reason = "each is named after its signal")]
+pub mod pins {
+    pub const HSYNC: u8 = 18;
+    pub const VSYNC: u8 = 19;
+    pub const ENAB: u8 = 20;
+    /// CK on a TFT, CP on an STN.
+    pub const CLOCK: u8 = 21;
+    pub const FRM: u8 = 16;
+    pub const DISP: u8 = 17;
+    pub const BIAS_ENABLE: u8 = 18;
+    pub const VCONT_PWM: u8 = 19;
+    pub const LOAD: u8 = 20;
+    pub const VDD_ENABLE: u8 = 22;
+    pub const SDA: u8 = 26;
+    pub const SCL: u8 = 27;
+    pub const BACKLIGHT: u8 = 28;
+}
 
 /// PLL and PIO settings. Dividers are whole numbers, so the panel clock has no jitter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +101,16 @@ impl Clocks {
 /// How the Pico would drive a checked `config`, or why it cannot.
 pub fn plan(config: &Config) -> Result<(Clocks, Achieved), Refusal> {
     let (line_clocks, lines) = match config.scan {
-        Scan::Tft(tft) => (tft.horizontal.total(), tft.vertical.total()),
+        Scan::Tft(tft) => {
+            let line = tft.horizontal.total();
+            within(
+                line - u32::from(tft.horizontal.active),
+                BLANKING_WORDS as u32,
+                line,
+            )
+            .or(Err(Refusal::BadTiming))?;
+            (line, tft.vertical.total())
+        }
         Scan::DualStn(stn) => {
             within(stn.clocks_per_line(), 2, MAX_STN_CLOCKS)?;
             (

@@ -1,0 +1,154 @@
+//! The Pico's pins as a bridge board.
+
+use bridge_core::Board;
+use bridge_core::config::{Config, Edge, Enable, FULL_DUTY_PERMILLE, Level, Rail, Scan};
+use bridge_core::message::{Achieved, Refusal};
+use bridge_core::pico::{self, VCONT_SPAN_MV, pins};
+use bridge_core::picture::Frame;
+use rp2040_hal::pac::PWM;
+
+use crate::gpio::{self, Drive};
+use crate::scanner::Scanner;
+use crate::sensor::Sensor;
+
+/// PWM counts in a period: one for each millivolt of VCONT, and 13 to 27 kHz.
+const PWM_COUNTS: u16 = VCONT_SPAN_MV[1] - VCONT_SPAN_MV[0];
+
+pub struct Pico {
+    scanner: Scanner,
+    pwm: PWM,
+    pub sensor: Sensor,
+    pio_divider: u16,
+}
+
+fn pwm_slice(pin: u8) -> usize {
+    usize::from(pin / 2 % 8)
+}
+
+impl Pico {
+    pub fn new(scanner: Scanner, pwm: PWM, sensor: Sensor) -> Self {
+        for pin in [pins::BACKLIGHT, pins::VCONT_PWM] {
+            let slice = pwm.ch(pwm_slice(pin));
+            // SAFETY: any period is valid.
+            slice
+                .top()
+                .write(|w| unsafe { w.top().bits(PWM_COUNTS - 1) });
+            slice.csr().write(|w| w.en().set_bit());
+        }
+        Self {
+            scanner,
+            pwm,
+            sensor,
+            pio_divider: 1,
+        }
+    }
+
+    fn set_duty(&self, pin: u8, counts: u16) {
+        // SAFETY: any level is valid. Only one of the slice's two outputs reaches a pin.
+        self.pwm
+            .ch(pwm_slice(pin))
+            .cc()
+            .write(|w| unsafe { w.a().bits(counts).b().bits(counts) });
+        gpio::set(pin, if counts == 0 { Drive::Low } else { Drive::Pwm });
+    }
+}
+
+fn connect_signals(scan: Scan) {
+    let inverted_if = |inverted| {
+        if inverted {
+            Drive::PioInverted
+        } else {
+            Drive::Pio
+        }
+    };
+    match scan {
+        Scan::Tft(tft) => {
+            (0..pins::HSYNC).for_each(|pin| gpio::set(pin, Drive::Pio));
+            gpio::set(
+                pins::HSYNC,
+                inverted_if(tft.horizontal.sync_level == Level::Low),
+            );
+            gpio::set(
+                pins::VSYNC,
+                inverted_if(tft.vertical.sync_level == Level::Low),
+            );
+            gpio::set(pins::CLOCK, inverted_if(tft.sampling_edge == Edge::Rising));
+        }
+        Scan::DualStn(_) => {
+            (0..=pins::FRM)
+                .chain([pins::LOAD, pins::CLOCK])
+                .for_each(|pin| gpio::set(pin, Drive::Pio));
+        }
+    }
+}
+
+/// PIO's bit means "blank" and is clear until the scan runs, so this pin is connected last.
+fn connect_enable(scan: Scan) {
+    if let Scan::Tft(tft) = scan {
+        let drive = match tft.enable {
+            Enable::ActiveHigh => Drive::PioInverted,
+            Enable::ActiveLow => Drive::Pio,
+            Enable::HeldLow => Drive::Low,
+        };
+        gpio::set(pins::ENAB, drive);
+    }
+}
+
+impl Board for Pico {
+    const PRODUCT: &'static str = pico::PRODUCT;
+    const SIMULATED: bool = false;
+
+    fn configure(&mut self, config: &Config) -> Result<Achieved, Refusal> {
+        let (clocks, achieved) = pico::plan(config)?;
+        crate::clocks::retune(clocks);
+        self.pio_divider = clocks.pio_divider;
+        Ok(achieved)
+    }
+
+    fn switch(&mut self, config: &Config, rail: Rail, on: bool) {
+        match rail {
+            Rail::Logic => gpio::switch(pins::VDD_ENABLE, on),
+            Rail::Signals if on => {
+                self.scanner.prepare(config.scan, self.pio_divider);
+                connect_signals(config.scan);
+                self.scanner.run();
+                connect_enable(config.scan);
+            }
+            Rail::Signals => {
+                gpio::signals_low();
+                self.scanner.stop();
+            }
+            Rail::Bias => {
+                // VCONT's filter starts from the bottom of its span, below any panel's range.
+                self.set_duty(pins::VCONT_PWM, 0);
+                gpio::switch(pins::BIAS_ENABLE, on);
+            }
+            Rail::Display => gpio::switch(pins::DISP, on),
+            // The bridge follows each switch with the backlight's duty.
+            Rail::Backlight => {}
+        }
+    }
+
+    fn set_backlight(&mut self, duty_permille: u16) {
+        self.set_duty(
+            pins::BACKLIGHT,
+            duty_permille * (PWM_COUNTS / FULL_DUTY_PERMILLE),
+        );
+    }
+
+    fn set_vcont(&mut self, vcont_mv: u16) {
+        self.set_duty(pins::VCONT_PWM, vcont_mv.saturating_sub(VCONT_SPAN_MV[0]));
+    }
+
+    fn queue(&mut self, frame: Option<Frame<'_>>) {
+        self.scanner.queue(frame);
+    }
+
+    fn refreshes(&mut self) -> Option<u32> {
+        self.scanner.refreshes()
+    }
+
+    fn supply_ua(&mut self) -> Option<i32> {
+        self.sensor.supply_ua
+    }
+}

@@ -1,0 +1,52 @@
+//! The output pins. One register write gives a pin its source and its level, so none can glitch.
+
+use bridge_core::pico::pins;
+use rp2040_hal::pac;
+
+/// What drives a pin, as its GPIO_CTRL value (RP2040 datasheet 2.19.6.1).
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum Drive {
+    Low = OUTPUT | SIO | 2 << 8,
+    High = OUTPUT | SIO | 3 << 8,
+    Pio = OUTPUT | PIO0,
+    PioInverted = OUTPUT | PIO0 | 1 << 8,
+    Pwm = OUTPUT | 4,
+    I2c = 3,
+}
+
+const OUTPUT: u32 = 3 << 12;
+const SIO: u32 = 5;
+const PIO0: u32 = 6;
+
+pub fn set(pin: u8, drive: Drive) {
+    // SAFETY: a single write of a valid value, to a block that only this module uses.
+    unsafe {
+        pac::IO_BANK0::steal()
+            .gpio(pin.into())
+            .gpio_ctrl()
+            .write(|w| w.bits(drive as u32))
+    };
+}
+
+pub fn switch(pin: u8, on: bool) {
+    set(pin, if on { Drive::High } else { Drive::Low });
+}
+
+pub fn pull_up(pin: u8) {
+    // SAFETY: only this module uses the pads.
+    let pads = unsafe { pac::PADS_BANK0::steal() };
+    pads.gpio(pin.into())
+        .modify(|_, w| w.pue().set_bit().pde().clear_bit());
+}
+
+/// Every pin that can carry video, the clock first.
+pub fn signals_low() {
+    (0..=pins::CLOCK).rev().for_each(|pin| set(pin, Drive::Low));
+}
+
+pub fn all_low() {
+    set(pins::BACKLIGHT, Drive::Low);
+    signals_low();
+    set(pins::VDD_ENABLE, Drive::Low);
+}

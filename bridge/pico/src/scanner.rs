@@ -1,0 +1,225 @@
+//! PIO and DMA: turns playlists into clocked signals.
+
+use core::sync::atomic::{Ordering, fence};
+
+use bridge_core::config::Scan;
+use bridge_core::pico::pins;
+use bridge_core::picture::Frame;
+use rp2040_hal::pac::{DMA, PIO0};
+
+use crate::playlist::{DATA, LOADER, Playlists, TRAILER, Targets, control};
+
+const CHANNELS: [usize; 3] = [DATA, LOADER, TRAILER];
+
+pub struct Scanner {
+    pio: PIO0,
+    dma: DMA,
+    lists: &'static mut Playlists,
+    scan: Option<Scan>,
+    /// The list that was filled last.
+    newest: usize,
+    /// Refreshes of it that have begun.
+    refreshes: u32,
+    /// Where the loader was last seen in it.
+    last_address: u32,
+}
+
+/// Four cycles make a clock. Returns the program, its data pins and its first clock pin.
+fn program(scan: Scan) -> (pio::Program<32>, u8, u8) {
+    match scan {
+        // A word is 21 pin levels and a count of further clocks. Side-set is CK.
+        Scan::Tft(_) => {
+            let code = pio::pio_asm!(
+                ".side_set 1",
+                "hold:",
+                "    nop           side 1 [1]",
+                ".wrap_target",
+                "    jmp x-- hold  side 0 [1]",
+                "    out pins, 21  side 1",
+                "    out x, 11     side 1",
+                ".wrap",
+            );
+            (code.program, pins::CLOCK, pins::CLOCK)
+        }
+        // A word of FRM and the line's length, then the line. Side-set is CP and LOAD.
+        // The LOAD takes three clocks, which meets the switching limits up to 16 MHz.
+        Scan::DualStn(_) => {
+            let code = pio::pio_asm!(
+                ".side_set 2",
+                ".wrap_target",
+                "    out pins, 17  side 0b00 [1]",
+                "    out x, 15     side 0b01 [4]",
+                "    nop           side 0b00 [4]",
+                "shift:",
+                "    out pins, 16  side 0b10 [1]",
+                "    jmp x-- shift side 0b00 [1]",
+                ".wrap",
+            );
+            (code.program, pins::FRM + 1, pins::LOAD)
+        }
+    }
+}
+
+impl Scanner {
+    pub fn new(pio: PIO0, dma: DMA, lists: &'static mut Playlists) -> Self {
+        Self {
+            pio,
+            dma,
+            lists,
+            scan: None,
+            newest: 0,
+            refreshes: 0,
+            last_address: 0,
+        }
+    }
+
+    /// Fills the FIFO with the start of a black frame. Nothing moves until [`Self::run`].
+    pub fn prepare(&mut self, scan: Scan, pio_divider: u16) {
+        self.scan = Some(scan);
+        self.lists.prepare(scan);
+        self.queue(None);
+        self.load_program(scan, pio_divider);
+
+        use control::{
+            READ_ON, READ_RING_16_BYTES, UNPACED, WORDS, WRITE_ON, WRITE_RING_16_BYTES, then,
+        };
+        let trailer = self.lists.trailer.words();
+        let wraps = if trailer.len() > 1 {
+            READ_ON | READ_RING_16_BYTES
+        } else {
+            0
+        };
+        // SAFETY: every address is in a static, or is a register of the blocks that `self` owns.
+        unsafe {
+            if let Scan::DualStn(_) = scan {
+                self.pio.txf(0).write(|w| w.bits(trailer[0]));
+            }
+            let channel = self.dma.ch(TRAILER);
+            channel
+                .ch_read_addr()
+                .write(|w| w.bits(trailer.as_ptr() as u32));
+            channel
+                .ch_write_addr()
+                .write(|w| w.bits(self.targets().fifo));
+            channel
+                .ch_trans_count()
+                .write(|w| w.bits(trailer.len() as u32));
+            channel
+                .ch_al1_ctrl()
+                .write(|w| w.bits(WORDS | wraps | then(LOADER)));
+
+            let channel = self.dma.ch(LOADER);
+            channel.ch_read_addr().write(|w| w.bits(self.lists.next));
+            channel
+                .ch_write_addr()
+                .write(|w| w.bits(self.dma.ch(DATA).ch_al3_ctrl().as_ptr() as u32));
+            channel.ch_trans_count().write(|w| w.bits(4));
+            // Chaining to itself means no chain.
+            let loads = WORDS | READ_ON | WRITE_ON | WRITE_RING_16_BYTES | UNPACED | then(LOADER);
+            channel.ch_ctrl_trig().write(|w| w.bits(loads));
+        }
+    }
+
+    fn load_program(&mut self, scan: Scan, divider: u16) {
+        // `mov pins, null`, `set x, 0` and `jmp 0`.
+        const CLEAR_PINS: u32 = 0xa003;
+        const CLEAR_X: u32 = 0xe020;
+        const JUMP_TO_START: u32 = 0;
+        let (program, data_pins, first_clock_pin) = program(scan);
+        let machine = self.pio.sm(0);
+        // SAFETY: each value fits its field.
+        unsafe {
+            for (address, &instruction) in program.code.iter().enumerate() {
+                self.pio
+                    .instr_mem(address)
+                    .write(|w| w.bits(instruction.into()));
+            }
+            machine.sm_clkdiv().write(|w| w.int().bits(divider));
+            machine.sm_execctrl().write(|w| {
+                w.wrap_top()
+                    .bits(program.wrap.source)
+                    .wrap_bottom()
+                    .bits(program.wrap.target)
+            });
+            machine.sm_pinctrl().write(|w| {
+                w.out_count()
+                    .bits(data_pins)
+                    .sideset_base()
+                    .bits(first_clock_pin);
+                w.sideset_count().bits(program.side_set.bits())
+            });
+            // Changing the join empties the FIFO.
+            for joined in [false, true] {
+                machine
+                    .sm_shiftctrl()
+                    .write(|w| w.autopull().set_bit().fjoin_tx().bit(joined));
+            }
+            self.pio
+                .ctrl()
+                .write(|w| w.sm_restart().bits(1).clkdiv_restart().bits(1));
+            for instruction in [CLEAR_PINS, CLEAR_X, JUMP_TO_START] {
+                machine.sm_instr().write(|w| w.bits(instruction));
+            }
+        }
+    }
+
+    pub fn run(&mut self) {
+        // SAFETY: bit 0 is the one state machine in use.
+        self.pio.ctrl().write(|w| unsafe { w.sm_enable().bits(1) });
+    }
+
+    pub fn stop(&mut self) {
+        // SAFETY: zero disables each, and the mask names the channels in use.
+        unsafe {
+            self.pio.ctrl().write(|w| w.bits(0));
+            // With PIO stopped the chain stalls on a full FIFO, and can be taken apart at rest.
+            cortex_m::asm::delay(200);
+            for channel in CHANNELS {
+                self.dma
+                    .ch(channel)
+                    .ch_al1_ctrl()
+                    .write(|w| w.bits(control::then(channel)));
+            }
+            self.dma
+                .chan_abort()
+                .write(|w| w.bits(CHANNELS.iter().map(|channel| 1 << channel).sum()));
+        }
+        while CHANNELS
+            .iter()
+            .any(|&channel| self.dma.ch(channel).ch_ctrl_trig().read().busy().bit())
+        {}
+    }
+
+    fn targets(&self) -> Targets {
+        Targets {
+            fifo: self.pio.txf(0).as_ptr() as u32,
+            loader_read_address: self.dma.ch(LOADER).ch_read_addr().as_ptr() as u32,
+        }
+    }
+
+    pub fn queue(&mut self, frame: Option<Frame>) {
+        let Some(scan) = self.scan else {
+            return;
+        };
+        (self.newest, self.refreshes, self.last_address) = (1 - self.newest, 0, u32::MAX);
+        let targets = self.targets();
+        self.lists.fill(self.newest, scan, frame, targets);
+        // The list must be whole before DMA can follow the link to it.
+        fence(Ordering::SeqCst);
+        let start = self.lists.span(self.newest).start;
+        // SAFETY: an aligned write through a live reference; volatile because DMA reads it.
+        unsafe { core::ptr::write_volatile(&mut self.lists.next, start) };
+    }
+
+    pub fn refreshes(&mut self) -> Option<u32> {
+        let address = self.dma.ch(LOADER).ch_read_addr().read().bits();
+        if !self.lists.span(self.newest).contains(&address) {
+            return None;
+        }
+        self.refreshes = self
+            .refreshes
+            .saturating_add((address < self.last_address).into());
+        self.last_address = address;
+        Some(self.refreshes)
+    }
+}
