@@ -1,0 +1,130 @@
+// An RP2040 whose processor, PIO and pins keep time with one another.
+
+import { ConsoleLogger, FIFO, GPIOPinState, LogLevel, RP2040 } from 'rp2040js';
+import { FLASH_ADDRESS } from './uf2.js';
+
+/** @typedef {{ change(ns: number, pins: number): void }} PinSink Bit n of `pins` is GPn's level. */
+
+const FUNCTION_PIO0 = 6;
+const OVERRIDE_INVERT = 1;
+const SHIFTCTRL_OFFSET = 8;
+const FJOIN_TX = 1 << 30;
+const BRANCH_TO_SELF = 0xe7fe;
+/** The boot ROM is empty here, so it has room for a loop. */
+const STALL_ADDRESS = 0x100;
+
+export class Chip {
+  /**
+   * @param {Uint8Array} flash
+   * @param {PinSink} sink
+   * @param {number} startNs the time of this reset
+   */
+  constructor(flash, sink, startNs) {
+    this.mcu = new RP2040();
+    this.sink = sink;
+    this.startNs = startNs;
+    this.watchdogFired = false;
+    this.pins = 0;
+    /** The pins that follow PIO0; a pin's level is `pio & pioMask ^ otherLevels`. */
+    this.pioMask = 0;
+    this.otherLevels = 0;
+    /** Cycles until the state machine's next instruction. */
+    this.pioDue = 0;
+
+    const { mcu } = this;
+    mcu.logger = new ConsoleLogger(LogLevel.Error, true);
+    mcu.flash.set(flash);
+    // There is no boot ROM, so start where it would hand over: in the second-stage loader.
+    mcu.core.PC = FLASH_ADDRESS;
+    mcu.core.SP = 0x20041f00;
+    mcu.findPeripheral(0x40058000).onWatchdogTrigger = () => (this.watchdogFired = true);
+    for (const pin of mcu.gpio) pin.checkForUpdates = () => this.#route(pin);
+    this.#patchPio();
+    sink.change(startNs, 0);
+  }
+
+  get ns() {
+    return this.startNs + this.mcu.clock.nanos;
+  }
+
+  #patchPio() {
+    const [pio, second] = this.mcu.pio;
+    const [machine, ...others] = pio.machines;
+    // rp2040js lets PIO run free, ignoring delays and the divider. `run` below paces it instead.
+    pio.run = second.run = () => {
+      if ([...others, ...second.machines].some((other) => other.enabled)) {
+        throw new Error('only state machine 0 of PIO0 is emulated');
+      }
+    };
+    // It lacks FJOIN_TX, which doubles the FIFO and empties it on each change (datasheet 3.5.3).
+    const write = machine.writeUint32.bind(machine);
+    machine.writeUint32 = (offset, value) => {
+      if (offset === SHIFTCTRL_OFFSET && (value ^ machine.shiftCtrl) & FJOIN_TX) {
+        machine.txFIFO = new FIFO(value & FJOIN_TX ? 8 : 4);
+        machine.updateDMATx();
+      }
+      write(offset, value);
+      this.#drive(this.ns);
+    };
+    // Only for speed: this is called for every word.
+    const checkInterrupts = pio.checkInterrupts.bind(pio);
+    pio.checkInterrupts = () => {
+      if (pio.irq0IntEnable | pio.irq1IntEnable | pio.irq0IntForce | pio.irq1IntForce) checkInterrupts();
+    };
+  }
+
+  /**
+   * Notes what now drives a pin. One that is released reads low, as the board's pull-downs make it.
+   * @param {import('rp2040js').GPIOPin} pin
+   */
+  #route(pin) {
+    const bit = 1 << pin.index;
+    const followsPio =
+      pin.functionSelect === FUNCTION_PIO0 && pin.outputEnable && pin.outputOverride <= OVERRIDE_INVERT;
+    const high = followsPio ? pin.outputOverride === OVERRIDE_INVERT : pin.value === GPIOPinState.High;
+    this.pioMask = followsPio ? this.pioMask | bit : this.pioMask & ~bit;
+    this.otherLevels = high ? this.otherLevels | bit : this.otherLevels & ~bit;
+    this.#drive(this.ns);
+  }
+
+  /** @param {number} ns */
+  #drive(ns) {
+    const pins = (this.mcu.pio[0].pinValues & this.pioMask) ^ this.otherLevels;
+    if (pins === this.pins) return;
+    this.pins = pins;
+    this.sink.change(ns, pins);
+  }
+
+  /** @param {number} durationNs */
+  run(durationNs) {
+    const { mcu, startNs } = this;
+    const { core, clock } = mcu;
+    const machine = mcu.pio[0].machines[0];
+    const endNs = clock.nanos + durationNs;
+    let due = this.pioDue;
+    // Counters that stay small stay integers, which is much faster.
+    core.cycles = 0;
+    while (clock.nanos < endNs) {
+      const cycles = core.executeInstruction();
+      const cycleNs = 1e9 / mcu.clkSys;
+      if (machine.enabled) {
+        while (due < cycles) {
+          machine.cycles = 0;
+          machine.step();
+          this.#drive(startNs + clock.nanos + due * cycleNs);
+          due += (machine.cycles || 1) * machine.clockDivInt;
+        }
+        due -= cycles;
+      }
+      clock.tick(cycles * cycleNs);
+    }
+    this.pioDue = due;
+    if (machine.clockDivFrac) throw new Error('a fractional PIO divider is not emulated');
+  }
+
+  /** Traps the program in an endless loop, as a bug might. Exceptions are still taken. */
+  stall() {
+    this.mcu.bootrom[STALL_ADDRESS / 4] = BRANCH_TO_SELF;
+    this.mcu.core.PC = STALL_ADDRESS;
+  }
+}

@@ -1,0 +1,53 @@
+// The host's end of the chip's USB serial port.
+
+import { USBCDC } from 'rp2040js';
+
+/** Where the last setup packet's wLength lies in the controller's memory. */
+const SETUP_LENGTH_OFFSET = 6;
+
+export class UsbSerial {
+  /**
+   * @param {import('rp2040js').RP2040} mcu
+   * @param {(bytes: Buffer) => void} onData
+   */
+  constructor(mcu, onData) {
+    const controller = mcu.usbCtrl;
+    this.cdc = new USBCDC(controller);
+    this.connected = false;
+    this.unsent = Buffer.alloc(0);
+    this.cdc.onDeviceConnected = () => (this.connected = true);
+    this.cdc.onSerialData = (bytes) => onData(Buffer.from(bytes));
+
+    // The firmware arms its OUT endpoint before USBCDC has read which one that is.
+    const { onEndpointRead, onEndpointWrite } = controller;
+    /** @type {[number, number][]} */
+    const early = [];
+    controller.onEndpointRead = (endpoint, size) => {
+      if (this.cdc.outEndpoint < 0) early.push([endpoint, size]);
+      else onEndpointRead(endpoint, size);
+    };
+    // USBCDC also expects a descriptor in one piece, however small the control endpoint's packets.
+    /** @type {number[]} */
+    const descriptor = [];
+    controller.onEndpointWrite = (endpoint, bytes) => {
+      if (endpoint === 0 && bytes.length) {
+        if (descriptor.push(...bytes) < mcu.usbDPRAMView.getUint16(SETUP_LENGTH_OFFSET, true)) return;
+        bytes = Uint8Array.from(descriptor.splice(0));
+      }
+      onEndpointWrite(endpoint, bytes);
+      if (this.cdc.outEndpoint >= 0) early.splice(0).forEach((read) => onEndpointRead(...read));
+    };
+  }
+
+  /** @param {Buffer} bytes */
+  write(bytes) {
+    this.unsent = Buffer.concat([this.unsent, bytes]);
+  }
+
+  /** Moves as much as fits towards the chip. */
+  pump() {
+    let count = 0;
+    while (count < this.unsent.length && !this.cdc.txFIFO.full) this.cdc.sendSerialByte(this.unsent[count++]);
+    if (count) this.unsent = this.unsent.subarray(count);
+  }
+}
