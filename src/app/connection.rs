@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Color32, RichText, Ui};
-use bridge_core::message::Power;
+use bridge_core::message::{Power, Status};
 use egui_phosphor::regular as icon;
 
 use super::toasts::Toasts;
 use super::{theme, widgets};
-use crate::link::{Picture, PortInfo, Report, SIM_PORT, Worker, list_ports};
+use crate::link::{Levels, Picture, PortInfo, Report, SIM_PORT, Worker, list_ports, only_bridge};
 
 type Wake = Arc<dyn Fn() + Send + Sync>;
 
@@ -22,25 +22,27 @@ pub struct Connection {
     live: Option<bool>,
     /// The picture last asked for.
     asked: Option<Picture>,
+    levels: Levels,
     /// Listed while the picker is open.
     ports: Option<Vec<PortInfo>>,
     typed_port: String,
 }
 
 impl Connection {
-    /// A real panel gets power unasked only if the user has named it.
-    pub fn new(port: &str, named_panel: bool, wake: Wake) -> Self {
+    /// A real panel gets power unasked only if the user has named both it and its port.
+    pub fn new(port: Option<&str>, named_panel: bool, wake: Wake) -> Self {
         let mut connection = Self {
             port: String::new(),
             worker: None,
             wake,
             live: None,
             asked: None,
+            levels: Levels::default(),
             ports: None,
             typed_port: String::new(),
         };
-        connection.connect(port);
-        connection.live = named_panel.then_some(true);
+        connection.connect(port.or(only_bridge(&list_ports())).unwrap_or(SIM_PORT));
+        connection.live = (named_panel && port.is_some()).then_some(true);
         connection
     }
 
@@ -51,6 +53,7 @@ impl Connection {
         let wake = self.wake.clone();
         self.worker = Some(Worker::start(port, move || wake()));
         (self.port, self.live, self.asked) = (port.to_owned(), None, None);
+        self.levels = Levels::default();
     }
 
     /// Powers down what this window powered up, and waits for that.
@@ -76,6 +79,10 @@ impl Connection {
 
     /// Another panel was picked, but the old one is still wired to a real bridge.
     pub fn panel_changed(&mut self, toasts: &mut Toasts) {
+        self.levels.vcont_mv = None;
+        self.worker
+            .iter()
+            .for_each(|worker| worker.set_levels(self.levels));
         let simulated = self
             .report()
             .identity
@@ -142,8 +149,21 @@ impl Connection {
         {
             self.power_off();
         }
+        ui.add_enabled_ui(connected, |ui| {
+            let keep_open = egui::containers::menu::MenuConfig::new()
+                .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+            let menu = egui::containers::menu::MenuButton::new(format!("{} Levels", icon::SUN))
+                .config(keep_open);
+            menu.ui(ui, |ui| {
+                report.status.map(|status| self.levels(ui, &status))
+            });
+        });
         ui.separator();
         widgets::from_right(ui, |ui| {
+            if let Some(supply_ua) = report.status.and_then(|status| status.supply_ua) {
+                ui.label(format!("{:.1} mA", f64::from(supply_ua) / 1e3))
+                    .on_hover_text("The panel's supply current");
+            }
             if let Some((_, achieved)) = report
                 .status
                 .filter(|s| s.power == Power::On)
@@ -164,6 +184,43 @@ impl Connection {
                 ui.add(egui::Label::new(RichText::new(text).color(colour)).truncate());
             });
         });
+    }
+
+    /// The backlight, and the contrast voltage inside the range that the bridge holds it to.
+    fn levels(&mut self, ui: &mut Ui, status: &Status) {
+        let before = self.levels;
+        let mut percent = before.backlight_percent.unwrap_or(status.backlight_percent);
+        if ui
+            .add(
+                egui::Slider::new(&mut percent, 0..=100)
+                    .suffix(" %")
+                    .text("Backlight"),
+            )
+            .changed()
+        {
+            self.levels.backlight_percent = Some(percent);
+        }
+        if let Some(range) = status.panel.and_then(|(config, _)| config.vcont) {
+            let volts = |mv: u16| f64::from(mv) / 1e3;
+            let mut vcont_v = volts(before.vcont_mv.or(status.vcont_mv).unwrap_or(range.typ_mv));
+            let slider = egui::Slider::new(&mut vcont_v, volts(range.min_mv)..=volts(range.max_mv));
+            if ui
+                .add(
+                    slider
+                        .fixed_decimals(2)
+                        .suffix(" V")
+                        .text("Contrast, VCONT"),
+                )
+                .changed()
+            {
+                self.levels.vcont_mv = Some((vcont_v * 1e3).round() as u16);
+            }
+        }
+        if self.levels != before {
+            self.worker
+                .iter()
+                .for_each(|worker| worker.set_levels(self.levels));
+        }
     }
 
     pub fn toggle_live(&mut self) {

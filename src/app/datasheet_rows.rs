@@ -402,7 +402,7 @@ fn pins(panel: &Panel) -> Vec<Row> {
             .collect();
         rows.extend([
             text(&connector.name, &connector.part),
-            text("", pins.join(",  ")),
+            text("", pins.join(", ")),
         ]);
     }
     rows.extend(

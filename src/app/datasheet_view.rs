@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, panel: &Panel) {
                         specification.number, specification.date
                     ));
                     widgets::from_right(ui, |ui| {
-                        ui.weak("is not stated there; point at it for the reason");
+                        ui.weak("values are amber; point at one for its reason");
                         widgets::badge(ui, "INFERRED", theme::CAUTION);
                     });
                 });

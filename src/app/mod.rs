@@ -1,6 +1,7 @@
 //! The window. Nothing outside this module knows Bevy or egui.
 
 mod bench;
+mod chords;
 mod connection;
 mod datasheet_rows;
 mod datasheet_view;
@@ -34,7 +35,8 @@ pub struct Launch {
     pub panel: Option<Panel>,
     pub set: PatternSet,
     pub set_path: Option<PathBuf>,
-    pub port: String,
+    /// The port that the user named.
+    pub port: Option<String>,
 }
 
 /// Runs the window until it is closed.
@@ -82,14 +84,19 @@ pub fn run(launch: Launch) -> Result<(), &'static str> {
     let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
     let wake =
         std::sync::Arc::new(move || proxy.send_event(WinitUserEvent::WakeUp).unwrap_or_default());
-    let named_panel = launch.panel.is_some();
+    let (port, named_panel) = (launch.port.as_deref(), launch.panel.is_some());
     app.insert_resource(WinitSettings {
         focused_mode: on_events,
         unfocused_mode: on_events,
     })
-    .insert_resource(connection::Connection::new(&launch.port, named_panel, wake))
+    .insert_resource(connection::Connection::new(port, named_panel, wake))
     .insert_resource(bench::Bench::new(launch).ok_or("there is no panel to show")?)
-    .add_plugins((EguiPlugin::default(), glass_scene::plugin, screen::plugin))
+    .add_plugins((
+        EguiPlugin::default(),
+        chords::plugin,
+        glass_scene::plugin,
+        screen::plugin,
+    ))
     .run();
     Ok(())
 }

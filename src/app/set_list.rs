@@ -123,9 +123,7 @@ impl SetList {
             ui.menu_button(format!("{} Add", icon::PLUS), |ui| {
                 ui.spacing_mut().item_spacing.y = 2.0;
                 for &pattern in Pattern::ALL {
-                    let thumbnail = self
-                        .thumbnail(ui, panel, pattern)
-                        .max_size(vec2(28.0, 21.0));
+                    let thumbnail = self.thumbnail(ui, panel, pattern).max_size(THUMBNAIL / 2.0);
                     let button =
                         egui::Button::new((thumbnail, pattern.name())).min_size(vec2(200.0, 0.0));
                     if ui
@@ -263,11 +261,22 @@ fn shrink(picture: &Frame, bounds: egui::Vec2) -> image::RgbImage {
     };
     let image = picture.to_image();
     if (0..picture.height()).all(repeats) {
-        let cell = |n: u32, length: u32| n / 7 % length.min(2);
+        let cell = |n: u32, length: u32| n / 8 % length.min(2);
         image::RgbImage::from_fn(width, height, |x, y| {
             image[(cell(x, image.width()), cell(y, image.height()))]
         })
     } else {
-        image::imageops::thumbnail(&image, width, height)
+        let mut small = image::imageops::thumbnail(&image, width, height);
+        // The outermost pixels are kept, or a one-pixel border would vanish.
+        let source = |n: u32, from: u32, to: u32| n * (to - 1) / (from - 1).max(1);
+        for (x, y, pixel) in small.enumerate_pixels_mut() {
+            if x == 0 || y == 0 || x + 1 == width || y + 1 == height {
+                *pixel = image[(
+                    source(x, width, image.width()),
+                    source(y, height, image.height()),
+                )];
+            }
+        }
+        small
     }
 }

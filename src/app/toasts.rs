@@ -46,6 +46,7 @@ impl Toasts {
                         ui.horizontal(|ui| {
                             ui.vertical(|ui| {
                                 ui.set_width(360.0);
+                                ui.add_space(4.0);
                                 ui.label(text);
                             });
                             ui.add(egui::Button::new(icon::X).small().frame(false))

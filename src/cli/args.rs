@@ -35,9 +35,9 @@ pub struct Window {
     /// The pattern set to open
     #[arg(long, value_name = "FILE")]
     pub set: Option<PathBuf>,
-    /// The bridge's serial port; `sim` is the built-in simulated bridge
-    #[arg(long, default_value = SIM_PORT)]
-    pub port: String,
+    /// The bridge's serial port [default: a bridge that is plugged in, else `sim`, the simulated one]
+    #[arg(long)]
+    pub port: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -176,7 +176,7 @@ pub struct Probe {
 
 #[derive(Args)]
 pub struct Target {
-    /// The bridge's serial port; `sim` is the built-in simulated bridge
+    /// The bridge's serial port; `auto` finds it, and `sim` is the built-in simulated bridge
     #[arg(long, default_value = SIM_PORT)]
     pub port: String,
     #[command(flatten)]

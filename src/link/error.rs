@@ -11,6 +11,10 @@ use crate::panel::Violation;
 pub enum LinkError {
     #[error("port {port} is missing: no such device (`panelbench ports` lists them)")]
     Missing { port: String },
+    #[error(
+        "port auto is missing: it needs exactly one bridge plugged in (`panelbench ports` lists them)"
+    )]
+    NoBridge,
     #[error("port {port} is busy: another program has it open")]
     Busy { port: String },
     #[error(

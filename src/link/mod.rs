@@ -13,6 +13,6 @@ mod worker;
 
 pub use client::{Client, Shown};
 pub use error::LinkError;
-pub use ports::{PortInfo, SIM_PORT, Transport, list_ports};
+pub use ports::{PortInfo, SIM_PORT, Transport, list_ports, only_bridge};
 pub use sim::SimBridge;
-pub use worker::{Picture, Report, Worker};
+pub use worker::{Levels, Picture, Report, Worker};

@@ -9,6 +9,8 @@ use super::{LinkError, SimBridge};
 
 /// The name of the built-in simulated bridge.
 pub const SIM_PORT: &str = "sim";
+/// Stands for the port of the one real bridge that is plugged in.
+const AUTO_PORT: &str = "auto";
 /// How long one read or write may block.
 const PORT_TIMEOUT: Duration = Duration::from_millis(20);
 
@@ -59,9 +61,23 @@ pub fn list_ports() -> Vec<PortInfo> {
     ports
 }
 
+/// The port of the only real bridge among `ports`, known by its USB product string.
+pub fn only_bridge(ports: &[PortInfo]) -> Option<&str> {
+    let mut bridges = ports
+        .iter()
+        .filter(|port| port.description.starts_with(bridge_core::pico::PRODUCT));
+    bridges
+        .next()
+        .filter(|_| bridges.next().is_none())
+        .map(|port| port.name.as_str())
+}
+
 pub fn open(name: &str) -> Result<Box<dyn Transport>, LinkError> {
     if name.eq_ignore_ascii_case(SIM_PORT) {
         return Ok(Box::new(SimBridge::default()));
+    }
+    if name.eq_ignore_ascii_case(AUTO_PORT) {
+        return open(only_bridge(&list_ports()).ok_or(LinkError::NoBridge)?);
     }
     // USB ignores the rate. A Pico is mute without DTR; a pseudo-terminal has none, which is let pass.
     let builder = serialport::new(name, 115_200)

@@ -50,14 +50,28 @@ pub struct Report {
     pub error: Option<LinkError>,
 }
 
+/// Settings to hold the bridge at; `None` leaves one alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Levels {
+    /// From 0, which is off, to 100.
+    pub backlight_percent: Option<u8>,
+    /// Ignored outside the configured panel's range.
+    pub vcont_mv: Option<u16>,
+}
+
 enum Wish {
     Show(Picture),
     Off,
 }
 
+enum Message {
+    Wish(Wish),
+    Levels(Levels),
+}
+
 /// Drives the bridge on one port. Dropping it powers down what it powered up.
 pub struct Worker {
-    wishes: Option<Sender<Wish>>,
+    wishes: Option<Sender<Message>>,
     report: Arc<Mutex<Report>>,
     cancel: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
@@ -78,6 +92,7 @@ impl Worker {
             wake: Box::new(wake),
             report: Report::default(),
             wish: None,
+            levels: Levels::default(),
             confirmed: None,
             powered: false,
         };
@@ -100,6 +115,11 @@ impl Worker {
         self.wish(Wish::Off);
     }
 
+    /// Holds the backlight and the contrast voltage at `levels`.
+    pub fn set_levels(&self, levels: Levels) {
+        self.post(Message::Levels(levels));
+    }
+
     /// What the worker last learnt.
     pub fn report(&self) -> Report {
         self.report
@@ -110,8 +130,12 @@ impl Worker {
 
     fn wish(&self, wish: Wish) {
         self.cancel.store(true, Ordering::SeqCst);
+        self.post(Message::Wish(wish));
+    }
+
+    fn post(&self, message: Message) {
         if let Some(wishes) = &self.wishes {
-            wishes.send(wish).ok();
+            wishes.send(message).ok();
         }
     }
 }
@@ -133,24 +157,27 @@ struct Session {
     wake: Box<dyn Fn() + Send>,
     report: Report,
     wish: Option<Wish>,
+    levels: Levels,
     /// The checksum of `report.on_panel`.
     confirmed: Option<u32>,
     powered: bool,
 }
 
 impl Session {
-    fn run(mut self, inbox: &Receiver<Wish>) {
+    fn run(mut self, inbox: &Receiver<Message>) {
         let mut client = None;
         let mut patience = Duration::ZERO;
         loop {
-            let wish = match inbox.recv_timeout(patience) {
+            let first = match inbox.recv_timeout(patience) {
                 Err(RecvTimeoutError::Disconnected) => break,
                 received => received.ok(),
             };
             self.cancel.store(false, Ordering::SeqCst);
-            if let Some(wish) = wish.into_iter().chain(inbox.try_iter()).last() {
-                self.wish = Some(wish);
-                self.report.error = None;
+            for message in first.into_iter().chain(inbox.try_iter()) {
+                match message {
+                    Message::Wish(wish) => (self.wish, self.report.error) = (Some(wish), None),
+                    Message::Levels(levels) => self.levels = levels,
+                }
             }
             patience = HEARTBEAT;
             match self.advance(&mut client) {
@@ -207,12 +234,32 @@ impl Session {
             _ => {}
         }
         self.report.sending = false;
-        let status = client.status()?;
+        let status = self.hold_levels(client)?;
         if status.power != Power::On || status.checksum != self.confirmed {
             self.report.on_panel = None;
         }
         self.report.status = Some(status);
         Ok(())
+    }
+
+    fn hold_levels(&self, client: &mut Client) -> Result<Status, LinkError> {
+        let mut status = client.status()?;
+        if let Some(percent) = self
+            .levels
+            .backlight_percent
+            .filter(|&percent| percent != status.backlight_percent)
+        {
+            client.set_backlight(percent)?;
+            status.backlight_percent = percent;
+        }
+        if let Some(range) = status.panel.and_then(|(config, _)| config.vcont)
+            && let Some(mv) = self.levels.vcont_mv
+            && (range.min_mv..=range.max_mv).contains(&mv)
+            && status.vcont_mv.replace(mv) != Some(mv)
+        {
+            client.set_vcont(mv)?;
+        }
+        Ok(status)
     }
 
     fn publish(&self) {

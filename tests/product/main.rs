@@ -1,0 +1,39 @@
+//! The library and the commands, as their users meet them.
+#![cfg(unix)]
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+mod commands;
+mod files;
+mod glass;
+mod link;
+mod panels;
+mod patterns;
+#[path = "../support/mod.rs"]
+mod support;
+mod wiring;
+
+use panelbench::panel::{Catalog, Panel};
+use panelbench::pattern::{FrameLoop, Pattern};
+
+const TFT: &str = "TCG057VGLCS-H50";
+const STN: &str = "KCS077VG2EA-G43";
+
+fn panel(name: &str) -> Panel {
+    Catalog::built_in().find(name).unwrap()
+}
+
+fn render(panel: &Panel, pattern: &str) -> FrameLoop {
+    pattern.parse::<Pattern>().unwrap().render(panel)
+}
+
+/// A file of the project.
+fn source(path: &str) -> String {
+    std::fs::read_to_string(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+/// A built-in panel's file with one change.
+fn edited_panel(name: &str, from: &str, to: &str) -> String {
+    let text = source(&format!("panels/{name}.ron"));
+    assert!(text.contains(from), "{from}");
+    text.replacen(from, to, 1)
+}

@@ -1,0 +1,101 @@
+//! Holds the wiring tables in docs/bridge.md to the panel files and the firmware's pin map.
+
+use bridge_core::config::Level;
+use bridge_core::pico::pins;
+use panelbench::panel::{Catalog, Panel};
+
+use crate::source;
+
+/// What the table must say that a signal goes to.
+fn destination(panel: &Panel, signal: &str) -> String {
+    if let Some(strap) = panel.straps.iter().find(|strap| strap.pin == signal) {
+        return if strap.normal == Level::High {
+            "switched VDD"
+        } else {
+            "ground"
+        }
+        .to_owned();
+    }
+    let data = [("R", 0), ("G", 6), ("B", 12), ("HD", 0), ("LD", 8)];
+    let data = data
+        .iter()
+        .find_map(|(bus, first)| Some(first + signal.strip_prefix(bus)?.parse::<u8>().ok()?));
+    let gpio = match signal {
+        "GND" | "VSS" | "GNDB" => return "ground".to_owned(),
+        "NC" => return "nothing".to_owned(),
+        "HOT" | "COLD" => return format!("inverter, GP{}", pins::BACKLIGHT),
+        led if led.starts_with("AN") || led.starts_with("CA") => {
+            return format!("LED driver, GP{}", pins::BACKLIGHT);
+        }
+        "VDD" | "VINB" => return format!("switch, GP{}", pins::VDD_ENABLE),
+        "VEE" => return format!("switch, GP{}", pins::BIAS_ENABLE),
+        "VCONT" => return format!("amplifier, GP{}", pins::VCONT_PWM),
+        "BLEN" => return format!("detector, GP{}", pins::BACKLIGHT),
+        "VBRT" => return format!("filter, GP{}", pins::BACKLIGHT),
+        "CK" | "CP" => pins::CLOCK,
+        "HSYNC" => pins::HSYNC,
+        "VSYNC" => pins::VSYNC,
+        "ENAB" => pins::ENAB,
+        "FRM" => pins::FRM,
+        "DISP" => pins::DISP,
+        "LOAD" => pins::LOAD,
+        _ => data.unwrap(),
+    };
+    format!("GP{gpio}")
+}
+
+/// `R0–R2` as its three names, `1, 5` as both, and anything else as itself.
+fn expand(cell: &str) -> Vec<String> {
+    let Some((first, last)) = cell.split_once('–') else {
+        let list = cell.starts_with(char::is_numeric);
+        return if list {
+            cell.split(", ").map(str::to_owned).collect()
+        } else {
+            vec![cell.to_owned()]
+        };
+    };
+    let stem = first.trim_end_matches(char::is_numeric);
+    let number = |name: &str| name[stem.len()..].parse::<u8>().unwrap();
+    (number(first)..=number(last))
+        .map(|n| format!("{stem}{n}"))
+        .collect()
+}
+
+#[test]
+fn each_wiring_table_lists_every_pin_with_its_place_on_the_pico() {
+    let page = source("docs/bridge.md");
+    for panel in Catalog::built_in().panels {
+        let section = page
+            .split("\n#")
+            .find(|section| section.starts_with(&format!("## {}\n", panel.name)))
+            .unwrap();
+        let mut listed = Vec::new();
+        for row in section.lines().filter(|line| line.starts_with('|')).skip(2) {
+            let cells: Vec<_> = row.split('|').map(str::trim).collect();
+            let [numbers, signals, places] = [2, 3, 4].map(|column| expand(cells[column]));
+            for (index, number) in numbers.iter().enumerate() {
+                let pick = |list: &[String]| list[index.min(list.len() - 1)].clone();
+                listed.push([
+                    cells[1].to_owned(),
+                    number.clone(),
+                    pick(&signals),
+                    pick(&places),
+                ]);
+            }
+        }
+        let mut wanted = Vec::new();
+        for connector in &panel.connectors {
+            for (signal, number) in connector.pins.iter().zip(1..) {
+                wanted.push([
+                    connector.name.clone(),
+                    format!("{number}"),
+                    signal.clone(),
+                    destination(&panel, signal),
+                ]);
+            }
+        }
+        listed.sort();
+        wanted.sort();
+        assert_eq!(listed, wanted, "{}", panel.name);
+    }
+}
