@@ -85,15 +85,9 @@ impl Document {
         }
     }
 
-    /// A blank name leaves the old one.
     pub fn rename(&mut self, index: usize, name: &str) {
-        if let Some(step) = self
-            .set
-            .steps
-            .get_mut(index)
-            .filter(|_| !name.trim().is_empty())
-        {
-            name.trim().clone_into(&mut step.name);
+        if let Some(step) = self.set.steps.get_mut(index) {
+            name.clone_into(&mut step.name);
         }
     }
 

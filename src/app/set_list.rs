@@ -29,6 +29,7 @@ pub struct SetList {
 struct Renaming {
     index: usize,
     name: String,
+    before: String,
     has_focus: bool,
 }
 
@@ -66,6 +67,7 @@ impl SetList {
         self.renaming = document.step().map(|step| Renaming {
             index,
             name: step.name.clone(),
+            before: step.name.clone(),
             has_focus: false,
         });
         self.revealed = usize::MAX;
@@ -105,11 +107,9 @@ impl SetList {
                     let top = ui.cursor().min
                         + vec2(0.0, (selected as f32 - rows.start as f32) * ROW_HEIGHT);
                     ui.scroll_to_rect(Rect::from_min_size(top, vec2(1.0, ROW_HEIGHT)), None);
-                } else if let Some(hidden) = self
-                    .renaming
-                    .take_if(|r| r.has_focus && !rows.contains(&r.index))
-                {
-                    bench.document.rename(hidden.index, &hidden.name);
+                } else {
+                    self.renaming
+                        .take_if(|r| r.has_focus && !rows.contains(&r.index));
                 }
                 rows.for_each(|index| self.row(ui, bench, index));
             });
@@ -193,12 +193,15 @@ impl SetList {
             .filter(|renaming| renaming.index == index)
         {
             Some(renaming) => {
-                if let Some(keep) = edit_name(ui, renaming) {
-                    bench
-                        .document
-                        .rename(index, if keep { &renaming.name } else { &step.name });
-                    self.renaming = None;
-                }
+                // The set follows each keystroke, so a save or a quit in mid-edit loses nothing.
+                let ended = edit_name(ui, renaming);
+                let name = if renaming.name.trim().is_empty() {
+                    &renaming.before
+                } else {
+                    renaming.name.trim()
+                };
+                bench.document.rename(index, name);
+                self.renaming.take_if(|_| ended);
             }
             None => drop(ui.add(egui::Label::new(&step.name).truncate())),
         }
@@ -227,8 +230,8 @@ impl SetList {
     }
 }
 
-/// Once the edit has ended, returns whether to keep the name.
-fn edit_name(ui: &mut Ui, renaming: &mut Renaming) -> Option<bool> {
+/// Returns whether the edit has ended. Escape brings the old name back.
+fn edit_name(ui: &mut Ui, renaming: &mut Renaming) -> bool {
     let edit = egui::TextEdit::singleline(&mut renaming.name).char_limit(MAX_NAME_CHARS);
     let mut output = edit.margin(vec2(3.0, 0.0)).show(ui);
     if !std::mem::replace(&mut renaming.has_focus, true) {
@@ -239,10 +242,10 @@ fn edit_name(ui: &mut Ui, renaming: &mut Renaming) -> Option<bool> {
         output.state.store(ui.ctx(), output.response.id);
         output.response.request_focus();
     }
-    output
-        .response
-        .lost_focus()
-        .then(|| !ui.input(|input| input.key_pressed(Key::Escape)))
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        renaming.name.clone_from(&renaming.before);
+    }
+    output.response.lost_focus()
 }
 
 /// Scaling would turn a fine texture to flat gray, so that is shown magnified instead.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::Failure;
+use super::source::Source;
 use crate::glass::View;
 use crate::link::SIM_PORT;
 use crate::panel::Panel;
-use crate::pattern::{PatternSet, Step};
 
 /// A test-pattern workstation for raw LCD modules. With no command, opens the window.
 #[derive(Parser)]
@@ -81,36 +81,6 @@ pub struct PanelChoice {
 impl PanelChoice {
     pub fn load(&self) -> Result<Panel, Failure> {
         Ok(super::catalog().find(&self.panel)?)
-    }
-}
-
-#[derive(Args)]
-#[group(required = true, multiple = false)]
-pub struct Source {
-    /// One pattern; `panelbench patterns` lists them
-    #[arg(long, value_name = "NAME")]
-    pattern: Option<String>,
-    /// A pattern set's file, or `datasheet` for the built-in one
-    #[arg(long, value_name = "FILE")]
-    pub set: Option<PathBuf>,
-}
-
-impl Source {
-    /// At least one step.
-    pub fn steps(&self) -> Result<Vec<Step>, Failure> {
-        let Some(source) = &self.set else {
-            let pattern: crate::pattern::Pattern =
-                self.pattern.as_deref().unwrap_or_default().parse()?;
-            return Ok(vec![pattern.into()]);
-        };
-        let (set, _) = PatternSet::find(source)?;
-        if set.steps.is_empty() {
-            return Err(Failure::Usage(format!(
-                "{}: the set has no steps",
-                source.display()
-            )));
-        }
-        Ok(set.steps)
     }
 }
 

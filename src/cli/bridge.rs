@@ -11,7 +11,8 @@ use crate::link::Client;
 use crate::panel::Panel;
 
 pub fn send(send: &Send) -> Result<(), Failure> {
-    let (panel, steps) = (send.panel.load()?, send.source.steps()?);
+    let panel = send.panel.load()?;
+    let steps = send.source.slides(&panel)?;
     let vcont_mv = send
         .vcont
         .map(|volts| checked_vcont_mv(&panel, volts))
@@ -23,7 +24,7 @@ pub fn send(send: &Send) -> Result<(), Failure> {
     }
     let (mut picture_bytes, mut last) = (0, None);
     for (number, step) in (1..).zip(&steps) {
-        let shown = client.show(&panel, &step.pattern.render(&panel), send.off_after)?;
+        let shown = client.show(&panel, &(step.render)(), send.off_after)?;
         if let Some(vcont_mv) = vcont_mv {
             client.set_vcont(vcont_mv)?;
         }

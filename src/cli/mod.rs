@@ -4,6 +4,7 @@ mod args;
 mod bridge;
 mod lists;
 mod pictures;
+mod source;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -14,7 +14,7 @@ pub fn render(render: &Render) -> Result<(), Failure> {
     export(&render.export, |_, frames| {
         let count = frames.frame_count();
         // In a set, still steps stand beside loops, and look the same in every frame.
-        if render.frame >= count && render.export.source.set.is_none() {
+        if render.frame >= count && !render.export.source.is_set() {
             let last = count - 1;
             return Err(Failure::Usage(format!(
                 "there is no frame {}: this pattern's last is {last}",
@@ -35,8 +35,9 @@ fn export(
     export: &Export,
     draw: impl Fn(&Panel, &FrameLoop) -> Result<RgbImage, Failure>,
 ) -> Result<(), Failure> {
-    let (panel, steps, out) = (export.panel.load()?, export.source.steps()?, &export.output);
-    let is_set = export.source.set.is_some();
+    let (panel, out) = (export.panel.load()?, &export.output);
+    let steps = export.source.slides(&panel)?;
+    let is_set = export.source.is_set();
     if is_set {
         std::fs::create_dir_all(out)
             .map_err(|error| FileError::whole(out, format!("cannot be made a folder: {error}")))?;
@@ -49,7 +50,7 @@ fn export(
         } else {
             out.clone()
         };
-        files::save_image(&path, &draw(&panel, &step.pattern.render(&panel))?)?;
+        files::save_image(&path, &draw(&panel, &(step.render)())?)?;
     }
     Ok(())
 }

@@ -37,6 +37,9 @@ impl<const NEWEST: u32> From<Version<NEWEST>> for u32 {
 
 /// Parses `text`, read from `path`. Letter case, semicolons and decimal commas are forgiven.
 pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, FileError> {
+    if text.trim().is_empty() {
+        return Err(FileError::whole(path, "is empty"));
+    }
     let options = ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME)
         .with_recursion_limit(MAX_NESTING);

@@ -15,7 +15,8 @@ const RESEND_AFTER: Duration = Duration::from_millis(150);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
 /// Far longer than any power sequence, because an emulated bridge's clock runs slow.
 const STUCK_AFTER: Duration = Duration::from_secs(120);
-const BUSY_PAUSE: Duration = Duration::from_millis(1);
+/// Between repeats of a request that is under way: a quarter of a refresh.
+const BUSY_PAUSE: Duration = Duration::from_millis(4);
 
 pub struct Exchange {
     port: String,

@@ -253,3 +253,45 @@ fn probe_and_preview_take_angles() {
     };
     assert!(black(-50) > 2 * black(0), "black washes out to the side");
 }
+
+#[test]
+fn a_picture_passes_untouched_at_the_panels_size_and_is_fitted_at_another() {
+    let rig = Rig::start();
+    let send = |file: &str| {
+        run(
+            rig.home(),
+            &format!("send --port port --panel {TFT} --image {file}"),
+        )
+    };
+    let ramp = picture(&PANELS[0], "gray-ramp");
+    image::DynamicImage::from(ramp.clone())
+        .into_luma16()
+        .save(rig.home().join("ramp.png"))
+        .unwrap();
+    assert_eq!(send("ramp.png").stderr, b"");
+    assert!(rig.shown().unwrap() == ramp);
+
+    let half_clear = image::RgbaImage::from_pixel(10, 10, image::Rgba([255, 0, 0, 130]));
+    half_clear.save(rig.home().join("square.png")).unwrap();
+    assert!(
+        String::from_utf8_lossy(&send("square.png").stderr).contains("is 10×10, and is scaled")
+    );
+    let shown = rig.shown().unwrap();
+    assert_eq!(
+        [79, 80, 559, 560].map(|x| shown[(x, 0)][0]),
+        [0, 130, 130, 0]
+    );
+
+    for (content, cause) in [
+        ("P6 9000 9000 255 ", "limit of 8192"),
+        ("words", "cannot be read as"),
+    ] {
+        std::fs::write(rig.home().join("bad.ppm"), content).unwrap();
+        assert_fails(
+            rig.home(),
+            &format!("render --panel {TFT} --image bad.ppm -o a.png"),
+            2,
+            cause,
+        );
+    }
+}
