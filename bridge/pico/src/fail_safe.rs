@@ -4,32 +4,36 @@
 //! bias is still charged. So a panic, a fault or a stalled main loop comes here first. DMA keeps
 //! the scan running meanwhile, and the hardware watchdog then resets the chip.
 
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
 use bridge_core::pico::pins;
-use cortex_m::peripheral::{SYST, syst::SystClkSource};
 use cortex_m_rt::exception;
 use rp2040_hal::pac;
 
 use crate::gpio::{self, Drive};
 
-/// Longer than a stall takes to notice (under 0.8 s) and the way down together.
+/// Longer than a stall takes to notice and the way down together.
 pub const HARDWARE_WATCHDOG_MS: u32 = 2000;
-/// Each is 2²⁴ cycles: 0.13 to 0.26 s.
-const STALLED_TICKS: u8 = 3;
+const STALLED_US: u32 = 500_000;
 
-static UNFED_TICKS: AtomicU8 = AtomicU8::new(0);
-
-pub fn watch(mut systick: SYST) {
-    systick.set_clock_source(SystClkSource::Core);
-    systick.set_reload(0x00ff_ffff);
-    systick.clear_current();
-    systick.enable_interrupt();
-    systick.enable_counter();
+/// Makes the timer's alarm 0 non-maskable, because the USB driver spends much of the main loop
+/// with interrupts masked (RP2040 datasheet 2.3.2). The timer must be running.
+pub fn watch(syscfg: pac::SYSCFG) {
+    feed();
+    // SAFETY: nothing else uses the alarms, and any mask is valid.
+    unsafe {
+        pac::TIMER::steal().inte().write(|w| w.alarm_0().set_bit());
+        syscfg
+            .proc0_nmi_mask()
+            .write(|w| w.bits(1 << pac::Interrupt::TIMER_IRQ_0 as u32));
+    }
 }
 
 pub fn feed() {
-    UNFED_TICKS.store(0, Relaxed);
+    // SAFETY: nothing else uses the alarms, and any time is valid.
+    unsafe {
+        let timer = pac::TIMER::steal();
+        let due_us = timer.timerawl().read().bits().wrapping_add(STALLED_US);
+        timer.alarm0().write(|w| w.bits(due_us));
+    }
 }
 
 /// Trusts nothing in memory. On a TFT, DISP and the bias enable are video pins, and dropping
@@ -58,12 +62,8 @@ fn wait_ms(ms: u32) {
 }
 
 #[exception]
-fn SysTick() {
-    let unfed = UNFED_TICKS.load(Relaxed) + 1;
-    UNFED_TICKS.store(unfed, Relaxed);
-    if unfed >= STALLED_TICKS {
-        shut_down();
-    }
+unsafe fn NonMaskableInt() -> ! {
+    shut_down()
 }
 
 #[exception]

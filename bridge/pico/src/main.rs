@@ -29,8 +29,7 @@ fn main() -> ! {
     static mut STORE: [u32; pico::STORE_WORDS] = [0; pico::STORE_WORDS];
     static mut PLAYLISTS: playlist::Playlists = playlist::Playlists::EMPTY;
 
-    let (Some(mut chip), Some(core)) = (pac::Peripherals::take(), pac::CorePeripherals::take())
-    else {
+    let Some(mut chip) = pac::Peripherals::take() else {
         fail_safe::shut_down()
     };
     let blocks = chip.RESETS.reset();
@@ -49,6 +48,8 @@ fn main() -> ! {
             .clear_bit()
             .busctrl()
             .clear_bit()
+            .syscfg()
+            .clear_bit()
     });
     let awake = |done: pac::resets::reset_done::R| {
         [
@@ -58,6 +59,7 @@ fn main() -> ! {
             done.dma(),
             done.pwm(),
             done.i2c1(),
+            done.syscfg(),
         ]
         .iter()
         .all(|block| block.bit())
@@ -83,7 +85,7 @@ fn main() -> ! {
     };
     let timer = hal::Timer::new(chip.TIMER, &mut chip.RESETS, &clocks);
     watchdog.start(fail_safe::HARDWARE_WATCHDOG_MS.millis());
-    fail_safe::watch(core.SYST);
+    fail_safe::watch(chip.SYSCFG);
 
     let bus = hal::usb::UsbBus::new(
         chip.USBCTRL_REGS,
