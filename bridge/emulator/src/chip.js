@@ -5,6 +5,7 @@ import { FLASH_ADDRESS } from './uf2.js';
 
 /** @typedef {{ change(ns: number, pins: number): void }} PinSink Bit n of `pins` is GPn's level. */
 
+const WATCHDOG_ADDRESS = 0x40058000;
 const FUNCTION_PIO0 = 6;
 const OVERRIDE_INVERT = 1;
 const SHIFTCTRL_OFFSET = 8;
@@ -37,14 +38,31 @@ export class Chip {
     // There is no boot ROM, so start where it would hand over: in the second-stage loader.
     mcu.core.PC = FLASH_ADDRESS;
     mcu.core.SP = 0x20041f00;
-    mcu.findPeripheral(0x40058000).onWatchdogTrigger = () => (this.watchdogFired = true);
+    const watchdog = mcu.findPeripheral(WATCHDOG_ADDRESS);
+    watchdog.onWatchdogTrigger = () => {
+      // Left armed at zero, it would fire again for ever without time passing.
+      watchdog.alarm.enable = false;
+      this.watchdogFired = true;
+    };
     for (const pin of mcu.gpio) pin.checkForUpdates = () => this.#route(pin);
     this.#patchPio();
+    this.#patchNmi();
     sink.change(startNs, 0);
   }
 
   get ns() {
     return this.startNs + this.mcu.clock.nanos;
+  }
+
+  /** rp2040js stores PROC0_NMI_MASK but never acts on it (datasheet 2.3.2). */
+  #patchNmi() {
+    const { core } = this.mcu;
+    const setInterrupt = core.setInterrupt.bind(core);
+    core.setInterrupt = (irq, high) => {
+      const rises = high && core.interruptNMIMask & ~core.pendingInterrupts & (1 << irq);
+      if (rises) core.pendingNMI = core.interruptsUpdated = true;
+      setInterrupt(irq, high);
+    };
   }
 
   #patchPio() {
@@ -122,9 +140,10 @@ export class Chip {
     if (machine.clockDivFrac) throw new Error('a fractional PIO divider is not emulated');
   }
 
-  /** Traps the program in an endless loop, as a bug might. Exceptions are still taken. */
+  /** Traps the program in an endless loop, as a bug might, and with interrupts masked: the worst case. */
   stall() {
     this.mcu.bootrom[STALL_ADDRESS / 4] = BRANCH_TO_SELF;
     this.mcu.core.PC = STALL_ADDRESS;
+    this.mcu.core.PM = true;
   }
 }

@@ -56,7 +56,8 @@ export class PowerMonitor {
     else if (ns - this.lastNs < LEAST_GAP_NS) this.violate(ns, 'power_order', `${step} within 1 ms of the last step`);
     if (on) this.live.add(rail);
     else this.live.delete(rail);
-    this.lastNs = ns;
+    // Nothing has to settle after the light goes out.
+    if (on || rail !== 'backlight') this.lastNs = ns;
     if (this.events.push({ at_ms: Math.round(ns / 1e3) / 1e3, rail, on }) > KEPT_EVENTS) this.events.shift();
   }
 }

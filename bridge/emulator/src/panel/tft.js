@@ -14,6 +14,7 @@ const FIGURES = [
   'clock_duty_percent',
   'data_setup_ns',
   'data_hold_ns',
+  'hsync_setup_ns',
   'line_us',
   'line_clocks',
   'hsync_clocks',
@@ -88,6 +89,7 @@ export class TftReceiver {
       else this.#endFrame(ns);
     }
     if (changed & HSYNC) {
+      this.figures.hsync_setup_ns.add(ns - this.dataNs);
       if (pins & HSYNC) this.figures.hsync_clocks.add(Number.isNaN(this.hsyncNs) ? NaN : this.clock);
       else this.#endLine(ns);
     }
