@@ -1,4 +1,4 @@
-//! Keeps quick key chords whole.
+//! Mends the modifier keys on their way to egui.
 //!
 //! bevy_egui gives every key of a frame the modifiers that are held at the frame's end. A Ctrl+S
 //! that is pressed and released within one slow frame would arrive as a plain S.
@@ -21,6 +21,7 @@ fn restore(
     mut input: Single<&mut EguiInput>,
     at_end: Res<ModifierKeysState>,
     mut held: Local<ModifierKeysState>,
+    mut reported: Local<Option<egui::Modifiers>>,
 ) {
     let mut presses = input.events.iter_mut().filter_map(|event| match event {
         egui::Event::Key {
@@ -48,6 +49,14 @@ fn restore(
         }
     }
     *held = *at_end;
+
+    // The modifiers are reported in every frame, and any event makes egui ask for another frame.
+    let now = at_end.to_egui_modifiers();
+    if reported.replace(now) == Some(now) {
+        input
+            .events
+            .retain(|event| !matches!(event, egui::Event::ModifiersChanged(_)));
+    }
 
     // Such a chord's letter was also taken for typing, just ahead of its key.
     let is_chord = |event: &egui::Event| matches!(event, egui::Event::Key { pressed: true, modifiers, .. } if modifiers.command && !modifiers.alt);

@@ -89,7 +89,9 @@ impl Connection {
             .is_some_and(|identity| identity.simulated);
         if !simulated && (self.asked.is_some() || self.live == Some(true)) {
             self.power_off();
-            toasts.notice("Powering down. Connect the new panel, then switch Live on.");
+            toasts.notice(
+                "Live is off. Once the panel is off too, connect the new one and switch Live on.",
+            );
         }
     }
 
@@ -163,6 +165,7 @@ impl Connection {
             if let Some(supply_ua) = report.status.and_then(|status| status.supply_ua) {
                 ui.label(format!("{:.1} mA", f64::from(supply_ua) / 1e3))
                     .on_hover_text("The panel's supply current");
+                ui.add_space(8.0);
             }
             if let Some((_, achieved)) = report
                 .status
@@ -279,6 +282,13 @@ fn state(report: &Report, picture: Option<&Picture>) -> (Color32, String) {
     match (&report.error, &report.identity, checksum) {
         (Some(error), ..) => (theme::BAD, error.to_string()),
         (_, None, _) => (theme::MUTED, "Connecting…".to_owned()),
+        _ if report
+            .status
+            .is_some_and(|status| status.power == Power::Falling)
+            && !report.sending =>
+        {
+            (theme::CAUTION, "Powering down…".to_owned())
+        }
         _ if report.sending => (theme::CAUTION, "Sending…".to_owned()),
         (_, Some(identity), Some(checksum))
             if picture.is_some() && report.on_panel.as_ref() == picture =>

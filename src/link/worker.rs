@@ -227,6 +227,14 @@ impl Session {
             }
             Some(Wish::Off) => {
                 (self.report.sending, self.report.on_panel) = (false, None);
+                if let Some(status) = self
+                    .report
+                    .status
+                    .as_mut()
+                    .filter(|status| status.power != Power::Off)
+                {
+                    status.power = Power::Falling;
+                }
                 self.publish();
                 client.power_off()?;
                 (self.wish, self.powered) = (None, false);
