@@ -211,7 +211,7 @@ fn optical(panel: &Panel) -> Vec<Row> {
         sourced(&optical.measuring_points, |points| {
             let places: Vec<_> = points
                 .iter()
-                .map(|point| format!("({}, {})", point.x, point.y))
+                .map(|point| format!("({},\u{a0}{})", point.x, point.y))
                 .collect();
             text("Measuring points", places.join(" "))
         }),

@@ -135,7 +135,10 @@ impl Screen {
             .show(ui, |ui| {
                 ui.horizontal(|ui| {
                     panel_picker(ui, bench, connection);
-                    widgets::from_right(ui, |ui| self.files.buttons(ui, bench));
+                    widgets::from_right(ui, |ui| {
+                        self.files.buttons(ui, bench);
+                        panel_summary(ui, &bench.panel);
+                    });
                 });
             });
         egui::Panel::bottom("connection")
@@ -217,10 +220,17 @@ fn panel_picker(ui: &mut Ui, bench: &mut Bench, connection: &mut Connection) {
                 }
             }
         });
-    let pixels = bench.panel.pixels;
-    ui.add_space(14.0);
-    ui.weak(format!(
+}
+
+/// Fills what room the bar has left.
+fn panel_summary(ui: &mut Ui, panel: &crate::panel::Panel) {
+    let pixels = panel.pixels;
+    let text = format!(
         "{}  ·  {} × {}  ·  {}-bit dots",
-        bench.panel.summary, pixels.width, pixels.height, pixels.bits_per_dot
-    ));
+        panel.summary, pixels.width, pixels.height, pixels.bits_per_dot
+    );
+    widgets::from_left(ui, |ui| {
+        ui.add_space(14.0);
+        ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
+    });
 }

@@ -87,7 +87,7 @@ impl SetList {
                 if bench.document.is_unsaved() {
                     widgets::badge(ui, "UNSAVED", theme::CAUTION);
                 }
-                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                widgets::from_left(ui, |ui| {
                     ui.add(
                         egui::Label::new(RichText::new(bench.document.title()).heading())
                             .truncate(),

@@ -56,6 +56,11 @@ pub fn from_right(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), contents);
 }
 
+/// Lays `contents` out from the left, in the room that [`from_right`] has not used.
+pub fn from_left(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), contents);
+}
+
 /// Paints all of a texture into `rect`.
 pub fn paint_texture(painter: &egui::Painter, texture: egui::TextureId, rect: egui::Rect) {
     let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));

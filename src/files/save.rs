@@ -31,6 +31,10 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
             }
             .into());
         }
+        // A rename would go through where writing is forbidden.
+        if old.permissions().readonly() {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
         builder.permissions(old.permissions());
     }
     let mut file = builder.tempfile_in(path.parent().unwrap_or(&path))?;

@@ -163,4 +163,12 @@ fn a_save_replaces_the_file_in_one_step_and_keeps_a_link() {
     );
     assert_eq!(PatternSet::load(&real).unwrap().steps.len(), 10);
     assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+
+    let locked = std::os::unix::fs::PermissionsExt::from_mode(0o444);
+    std::fs::set_permissions(&real, locked).unwrap();
+    let error = PatternSet::default().save(&real).unwrap_err().to_string();
+    assert!(
+        error.ends_with("real.ron: cannot be written: permission denied"),
+        "{error}"
+    );
 }

@@ -1,112 +1,14 @@
-//! The connection bar, and the rules for when a picture may go to a panel.
+//! The connection bar.
 
-use std::sync::Arc;
-
-use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Color32, RichText, Ui};
 use bridge_core::message::{Power, Status};
 use egui_phosphor::regular as icon;
 
-use super::toasts::Toasts;
-use super::{theme, widgets};
-use crate::link::{Levels, Picture, PortInfo, Report, SIM_PORT, Worker, list_ports, only_bridge};
-
-type Wake = Arc<dyn Fn() + Send + Sync>;
-
-#[derive(Resource)]
-pub struct Connection {
-    port: String,
-    worker: Option<Worker>,
-    wake: Wake,
-    /// Undecided until the bridge has said whether it is a real one.
-    live: Option<bool>,
-    /// The picture last asked for.
-    asked: Option<Picture>,
-    levels: Levels,
-    /// Listed while the picker is open.
-    ports: Option<Vec<PortInfo>>,
-    typed_port: String,
-}
+use super::Connection;
+use crate::app::{theme, widgets};
+use crate::link::{Picture, Report, SIM_PORT, list_ports};
 
 impl Connection {
-    /// A real panel gets power unasked only if the user has named both it and its port.
-    pub fn new(port: Option<&str>, named_panel: bool, wake: Wake) -> Self {
-        let mut connection = Self {
-            port: String::new(),
-            worker: None,
-            wake,
-            live: None,
-            asked: None,
-            levels: Levels::default(),
-            ports: None,
-            typed_port: String::new(),
-        };
-        connection.connect(port.or(only_bridge(&list_ports())).unwrap_or(SIM_PORT));
-        connection.live = (named_panel && port.is_some()).then_some(true);
-        connection
-    }
-
-    fn connect(&mut self, port: &str) {
-        // The old worker powers its panel down, which the window must not wait for.
-        let old = self.worker.take();
-        std::thread::spawn(move || drop(old));
-        let wake = self.wake.clone();
-        self.worker = Some(Worker::start(port, move || wake()));
-        (self.port, self.live, self.asked) = (port.to_owned(), None, None);
-        self.levels = Levels::default();
-    }
-
-    /// Powers down what this window powered up, and waits for that.
-    pub fn close(&mut self) {
-        self.worker = None;
-    }
-
-    fn report(&self) -> Report {
-        self.worker.as_ref().map(Worker::report).unwrap_or_default()
-    }
-
-    fn send(&mut self, picture: &Picture) {
-        self.worker
-            .iter()
-            .for_each(|worker| worker.show(picture.clone()));
-        self.asked = Some(picture.clone());
-    }
-
-    fn power_off(&mut self) {
-        self.worker.iter().for_each(Worker::power_off);
-        (self.live, self.asked) = (Some(false), None);
-    }
-
-    /// Another panel was picked, but the old one is still wired to a real bridge.
-    pub fn panel_changed(&mut self, toasts: &mut Toasts) {
-        self.levels.vcont_mv = None;
-        self.worker
-            .iter()
-            .for_each(|worker| worker.set_levels(self.levels));
-        let simulated = self
-            .report()
-            .identity
-            .is_some_and(|identity| identity.simulated);
-        if !simulated && (self.asked.is_some() || self.live == Some(true)) {
-            self.power_off();
-            toasts.notice(
-                "Live is off. Once the panel is off too, connect the new one and switch Live on.",
-            );
-        }
-    }
-
-    /// Passes the picture on while Live is on.
-    pub fn follow(&mut self, picture: Option<&Picture>) {
-        self.live = self
-            .live
-            .or_else(|| Some(self.report().identity?.simulated));
-        if let Some(picture) =
-            picture.filter(|&p| self.live == Some(true) && self.asked.as_ref() != Some(p))
-        {
-            self.send(picture);
-        }
-    }
-
     pub fn show(&mut self, ui: &mut Ui, picture: Option<&Picture>) {
         let report = self.report();
         ui.weak("Bridge");
@@ -179,7 +81,7 @@ impl Connection {
                 ui.weak(format!("{mhz:.3} MHz  ·  {hz:.2} Hz"))
                     .on_hover_text("The clock and refresh that the bridge makes");
             }
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            widgets::from_left(ui, |ui| {
                 let (colour, text) = state(&report, picture);
                 let (lamp, _) =
                     ui.allocate_exact_size(egui::vec2(12.0, 12.0), egui::Sense::hover());
@@ -224,12 +126,6 @@ impl Connection {
                 .iter()
                 .for_each(|worker| worker.set_levels(self.levels));
         }
-    }
-
-    pub fn toggle_live(&mut self) {
-        let live = self.live != Some(true);
-        self.asked.take_if(|_| live);
-        self.live = Some(live);
     }
 
     fn port_picker(&mut self, ui: &mut Ui) {
