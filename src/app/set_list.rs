@@ -194,13 +194,17 @@ impl SetList {
         {
             Some(renaming) => {
                 // The set follows each keystroke, so a save or a quit in mid-edit loses nothing.
+                let last_typed = renaming.name.clone();
                 let ended = edit_name(ui, renaming);
                 let name = if renaming.name.trim().is_empty() {
                     &renaming.before
                 } else {
                     renaming.name.trim()
                 };
-                bench.document.rename(index, name);
+                // Only on typing: a click that ends the edit may have moved another step here.
+                if renaming.name != last_typed {
+                    bench.document.rename(index, name);
+                }
                 self.renaming.take_if(|_| ended);
             }
             None => drop(ui.add(egui::Label::new(&step.name).truncate())),
