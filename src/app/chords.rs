@@ -10,10 +10,10 @@ use bevy_egui::input::ModifierKeysState;
 use bevy_egui::{EguiInput, EguiPreUpdateSet, egui};
 
 pub fn plugin(app: &mut App) {
-    let restore = restore
+    let mend = (restore, drop_repeats)
         .after(EguiPreUpdateSet::ProcessInput)
         .before(EguiPreUpdateSet::BeginPass);
-    app.add_systems(PreUpdate, restore);
+    app.add_systems(PreUpdate, mend);
 }
 
 fn restore(
@@ -21,7 +21,6 @@ fn restore(
     mut input: Single<&mut EguiInput>,
     at_end: Res<ModifierKeysState>,
     mut held: Local<ModifierKeysState>,
-    mut reported: Local<Option<egui::Modifiers>>,
 ) {
     let mut presses = input.events.iter_mut().filter_map(|event| match event {
         egui::Event::Key {
@@ -50,19 +49,25 @@ fn restore(
     }
     *held = *at_end;
 
-    // The modifiers are reported in every frame, and any event makes egui ask for another frame.
-    let now = at_end.to_egui_modifiers();
-    if reported.replace(now) == Some(now) {
-        input
-            .events
-            .retain(|event| !matches!(event, egui::Event::ModifiersChanged(_)));
-    }
-
     // Such a chord's letter was also taken for typing, just ahead of its key.
     let is_chord = |event: &egui::Event| matches!(event, egui::Event::Key { pressed: true, modifiers, .. } if modifiers.command && !modifiers.alt);
     while let Some(typed) = input.events.windows(2).position(|pair| {
         matches!(&pair[0], egui::Event::Text(text) if text.len() == 1) && is_chord(&pair[1])
     }) {
         input.events.remove(typed);
+    }
+}
+
+/// The modifiers are reported in every frame, and any event makes egui ask for another frame.
+fn drop_repeats(
+    mut input: Single<&mut EguiInput>,
+    at_end: Res<ModifierKeysState>,
+    mut reported: Local<Option<egui::Modifiers>>,
+) {
+    let now = at_end.to_egui_modifiers();
+    if reported.replace(now) == Some(now) {
+        input
+            .events
+            .retain(|event| !matches!(event, egui::Event::ModifiersChanged(_)));
     }
 }

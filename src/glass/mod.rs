@@ -52,11 +52,10 @@ pub struct Glass {
 impl Glass {
     /// Fits the model to a panel's typical figures.
     pub fn new(panel: &Panel) -> Self {
-        let max_level = u8::MAX >> (8 - panel.level_bits());
         Self {
             optical: panel.optical.clone(),
             colours: Colours::fit(&panel.optical),
-            max_level,
+            max_level: panel.max_level(),
         }
     }
 

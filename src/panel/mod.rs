@@ -134,6 +134,11 @@ impl Panel {
         matches!(self.timing, Timing::DualStn(_))
     }
 
+    /// The top level of a pattern.
+    pub fn max_level(&self) -> u8 {
+        u8::MAX >> (8 - self.level_bits())
+    }
+
     /// The bits of a pattern's levels: the panel's own, or the four that a gray loop gives.
     pub fn level_bits(&self) -> u8 {
         if self.uses_frame_rate_control() {

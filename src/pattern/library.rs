@@ -185,7 +185,7 @@ fn draw(panel: &Panel, levels: impl Fn(u32, u32) -> [u8; 3]) -> Frame {
 }
 
 fn lit(panel: &Panel, dots: impl Fn(u32, u32) -> Dots) -> Frame {
-    let max = u8::MAX >> (8 - panel.level_bits());
+    let max = panel.max_level();
     draw(panel, |x, y| dots(x, y).map(|on| if on { max } else { 0 }))
 }
 

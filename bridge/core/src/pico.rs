@@ -103,12 +103,9 @@ pub fn plan(config: &Config) -> Result<(Clocks, Achieved), Refusal> {
     let (line_clocks, lines) = match config.scan {
         Scan::Tft(tft) => {
             let line = tft.horizontal.total();
-            within(
-                line - u32::from(tft.horizontal.active),
-                BLANKING_WORDS as u32,
-                line,
-            )
-            .or(Err(Refusal::BadTiming))?;
+            if line - u32::from(tft.horizontal.active) < BLANKING_WORDS as u32 {
+                return Err(Refusal::BadTiming);
+            }
             (line, tft.vertical.total())
         }
         Scan::DualStn(stn) => {

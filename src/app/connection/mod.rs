@@ -39,7 +39,10 @@ impl Connection {
             ports: None,
             typed_port: String::new(),
         };
-        connection.connect(port.or(only_bridge(&list_ports())).unwrap_or(SIM_PORT));
+        match port {
+            Some(port) => connection.connect(port),
+            None => connection.connect(only_bridge(&list_ports()).unwrap_or(SIM_PORT)),
+        }
         connection.live = (named_panel && port.is_some()).then_some(true);
         connection
     }
