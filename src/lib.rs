@@ -8,6 +8,7 @@ mod app;
 pub mod cli;
 pub mod files;
 pub mod glass;
+pub mod inspection;
 pub mod link;
 pub mod names;
 pub mod panel;

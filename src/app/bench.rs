@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::Resource;
 
 use super::Launch;
+use super::connection::Connection;
 use super::document::Document;
 use super::toasts::Toasts;
 use crate::link::Picture;
@@ -46,6 +47,21 @@ impl Bench {
             document: Document::new(launch.set, launch.set_path),
             toasts,
             rendered: None,
+        })
+    }
+
+    /// Puts another panel on the bench.
+    pub fn choose_panel(&mut self, panel: Arc<Panel>, connection: &mut Connection) {
+        self.panel = panel;
+        connection.panel_changed(&mut self.toasts);
+    }
+
+    /// The selected step, freshly rendered for any panel.
+    pub fn render_for(&self, panel: &Arc<Panel>) -> Option<Picture> {
+        let frames = Arc::new(self.document.step()?.pattern.render(panel));
+        Some(Picture {
+            panel: panel.clone(),
+            frames,
         })
     }
 

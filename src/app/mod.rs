@@ -7,8 +7,8 @@ mod datasheet_rows;
 mod datasheet_view;
 mod document;
 mod file_actions;
-mod glass_scene;
-mod glass_view;
+mod glass;
+mod inspection;
 mod pixels_view;
 mod screen;
 mod set_list;
@@ -94,7 +94,7 @@ pub fn run(launch: Launch) -> Result<(), &'static str> {
     .add_plugins((
         EguiPlugin::default(),
         chords::plugin,
-        glass_scene::plugin,
+        glass::plugin,
         screen::plugin,
     ))
     .run();

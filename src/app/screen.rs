@@ -11,8 +11,8 @@ use egui_phosphor::regular as icon;
 use super::bench::Bench;
 use super::connection::Connection;
 use super::file_actions::{Action, FileActions};
-use super::glass_scene::GlassScene;
-use super::glass_view::GlassView;
+use super::glass::{GlassScene, GlassView};
+use super::inspection::InspectionView;
 use super::pixels_view::PixelsView;
 use super::set_list::SetList;
 use super::{datasheet_view, theme, widgets};
@@ -33,12 +33,16 @@ enum Tab {
     Pixels,
     Glass,
     Datasheet,
+    Timing,
+    Inspect,
 }
 
-const TABS: [(Tab, &str, &str, Key); 3] = [
+const TABS: [(Tab, &str, &str, Key); 5] = [
     (Tab::Pixels, icon::GRID_FOUR, "Pixels", Key::Num1),
     (Tab::Glass, icon::CUBE, "Glass", Key::Num2),
     (Tab::Datasheet, icon::FILE_TEXT, "Datasheet", Key::Num3),
+    (Tab::Timing, icon::WAVE_SQUARE, "Timing", Key::Num4),
+    (Tab::Inspect, icon::CLIPBOARD_TEXT, "Inspect", Key::Num5),
 ];
 
 #[derive(Resource, Default)]
@@ -50,6 +54,7 @@ struct Screen {
     list: SetList,
     pixels: PixelsView,
     glass: GlassView,
+    inspection: InspectionView,
 }
 
 fn spawn_camera(mut commands: Commands, mut settings: ResMut<EguiGlobalSettings>) {
@@ -119,6 +124,7 @@ impl Screen {
         scene: &mut GlassScene,
     ) {
         if !self.files.is_modal()
+            && !self.inspection.is_modal()
             && !context.egui_wants_keyboard_input()
             && !context.any_popup_open()
         {
@@ -145,27 +151,30 @@ impl Screen {
             .resizable(false)
             .frame(theme::bar())
             .show(ui, |ui| {
-                ui.horizontal(|ui| connection.show(ui, bench.picture().as_ref()));
+                ui.horizontal(|ui| connection.show(ui, self.picture(bench).as_ref()));
             });
         let side = egui::Panel::left("set")
             .resizable(true)
             .default_size(280.0)
             .size_range(260.0..=420.0);
-        side.frame(theme::bar())
-            .show(ui, |ui| self.list.show(ui, bench));
+        if self.tab != Tab::Inspect {
+            side.frame(theme::bar())
+                .show(ui, |ui| self.list.show(ui, bench));
+        }
         egui::Panel::top("tabs")
             .resizable(false)
             .frame(theme::bar())
             .show(ui, |ui| {
                 ui.horizontal(|ui| self.tabs(ui, bench));
             });
-        let picture = bench.picture();
+        let picture = self.picture(bench);
         egui::CentralPanel::default()
             .frame(egui::Frame::new().fill(theme::BACKDROP))
             .show(ui, |ui| match (self.tab, &picture) {
-                (Tab::Datasheet, _) => datasheet_view::show(ui, &bench.panel),
+                (Tab::Inspect, _) => self.inspection.show(ui, bench, connection),
+                (Tab::Datasheet | Tab::Timing, _) => datasheet_view::show(ui, &bench.panel),
                 (Tab::Pixels, Some(picture)) => self.pixels.show(ui, picture),
-                (Tab::Glass, Some(picture)) => self.glass.show(ui, picture, scene),
+                (Tab::Glass, Some(picture)) => self.glass.show(ui, picture, bench, scene),
                 (_, None) => drop(ui.centered_and_justified(|ui| {
                     ui.weak("This set is empty. Choose Add to put a pattern in it.")
                 })),
@@ -175,8 +184,18 @@ impl Screen {
         connection.follow(picture.as_ref());
     }
 
+    /// What belongs on the panel.
+    fn picture(&mut self, bench: &mut Bench) -> Option<crate::link::Picture> {
+        match self.tab {
+            Tab::Inspect => self.inspection.picture(bench),
+            _ => bench.picture(),
+        }
+    }
+
     fn keys(&mut self, context: &egui::Context, bench: &mut Bench, connection: &mut Connection) {
-        self.list.keys(context, &mut bench.document);
+        if self.tab != Tab::Inspect {
+            self.list.keys(context, &mut bench.document);
+        }
         let pressed = |key| context.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if let Some((tab, ..)) = TABS.into_iter().find(|&(.., key)| pressed(key)) {
             self.tab = tab;
@@ -192,7 +211,11 @@ impl Screen {
             ui.selectable_value(&mut self.tab, tab, format!("{icon} {label}"))
                 .on_hover_text(tip);
         }
-        if let Some(step) = bench.document.step().filter(|_| self.tab != Tab::Datasheet) {
+        if let Some(step) = bench
+            .document
+            .step()
+            .filter(|_| matches!(self.tab, Tab::Pixels | Tab::Glass))
+        {
             let description = RichText::new(step.pattern.description()).weak();
             widgets::from_right(ui, |ui| {
                 drop(ui.add(egui::Label::new(description).truncate()))
@@ -210,13 +233,12 @@ fn panel_picker(ui: &mut Ui, bench: &mut Bench, connection: &mut Connection) {
         .height(400.0)
         .show_ui(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-            for panel in &bench.panels {
-                let chosen = Arc::ptr_eq(panel, &bench.panel);
+            for panel in bench.panels.clone() {
+                let chosen = Arc::ptr_eq(&panel, &bench.panel);
                 let entry = egui::Button::selectable(chosen, &panel.name)
                     .right_text(RichText::new(&panel.summary).weak());
                 if ui.add(entry.min_size(egui::vec2(480.0, 0.0))).clicked() && !chosen {
-                    bench.panel = panel.clone();
-                    connection.panel_changed(&mut bench.toasts);
+                    bench.choose_panel(panel, connection);
                 }
             }
         });

@@ -122,7 +122,7 @@ impl SetList {
         ui.add_enabled_ui(!document.is_full(), |ui| {
             ui.menu_button(format!("{} Add", icon::PLUS), |ui| {
                 ui.spacing_mut().item_spacing.y = 2.0;
-                for &pattern in Pattern::ALL {
+                for pattern in Pattern::all() {
                     let thumbnail = self.thumbnail(ui, panel, pattern).max_size(THUMBNAIL / 2.0);
                     let button =
                         egui::Button::new((thumbnail, pattern.name())).min_size(vec2(200.0, 0.0));

@@ -60,6 +60,8 @@ pub enum Command {
     Status(Target),
     /// Power the panel down in order
     Off(Target),
+    /// Judge a module by its datasheet's limits and inspection standard
+    Inspect(super::inspect::Inspect),
     /// Run a simulated bridge on a pseudo-terminal until interrupted
     BridgeSim(BridgeSim),
 }

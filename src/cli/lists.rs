@@ -33,8 +33,7 @@ pub fn panels(output: Output) {
 pub fn patterns(output: Output) {
     print(
         output,
-        Pattern::ALL
-            .iter()
+        Pattern::all()
             .map(|p| described(p.name(), p.description()))
             .collect(),
     );

@@ -2,6 +2,7 @@
 
 mod args;
 mod bridge;
+mod inspect;
 mod lists;
 mod pictures;
 mod source;
@@ -22,6 +23,8 @@ use crate::panel::{Catalog, PanelError};
 enum Failure {
     #[error("{0}")]
     Usage(String),
+    #[error("{0}")]
+    OutOfSpecification(String),
     #[error(transparent)]
     Name(#[from] UnknownName),
     #[error(transparent)]
@@ -38,11 +41,13 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     };
     eprintln!("error: {failure}");
-    ExitCode::from(if matches!(failure, Failure::Link(_)) {
-        1
-    } else {
-        2
-    })
+    ExitCode::from(
+        if matches!(failure, Failure::Link(_) | Failure::OutOfSpecification(_)) {
+            1
+        } else {
+            2
+        },
+    )
 }
 
 fn run(arguments: Arguments) -> Result<(), Failure> {
@@ -57,6 +62,7 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Some(Command::Send(send)) => bridge::send(&send)?,
         Some(Command::Status(target)) => bridge::status(&target)?,
         Some(Command::Off(target)) => bridge::off(&target)?,
+        Some(Command::Inspect(inspect)) => inspect::inspect(&inspect)?,
         Some(Command::BridgeSim(sim)) => bridge::simulate(&sim)?,
     }
     Ok(())

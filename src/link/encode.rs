@@ -11,7 +11,6 @@ use crate::pattern::FrameLoop;
 
 /// The most that one block unpacks to, which bounds the bridge's time on one request.
 const MAX_UNPACKED_BYTES: usize = 16 * 1024;
-const HOLD_REFRESHES: u32 = 1;
 
 pub struct Encoded {
     pub rows: u32,
@@ -33,7 +32,7 @@ impl Encoded {
         let mut checksum = LoopChecksum::default();
         for index in 0..frames.frame_count() {
             let frame = frames.frame(index);
-            checksum.add(HOLD_REFRESHES);
+            checksum.add(frames.frame_hold_refreshes());
             let mut rows = Vec::new();
             for line in 0..scan.layout().lines() {
                 // A loop with more rows than a u16 counts is refused for its size before it is sent.
@@ -49,7 +48,7 @@ impl Encoded {
                 checksum.add(sum);
                 rows.push(row);
             }
-            frame_words.push(HOLD_REFRESHES);
+            frame_words.push(frames.frame_hold_refreshes());
             frame_words.extend(
                 rows.chunk_by(u16::eq)
                     .map(|run| span_word(run[0], run.len() as u16)),

@@ -1,9 +1,9 @@
 //! The forms that a datasheet figure takes.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// A minimum, a typical value and a maximum.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Range<Typ> {
     pub min: Option<f64>,
@@ -45,7 +45,7 @@ impl std::fmt::Display for Limits {
 }
 
 /// A voltage at one temperature.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AtTemperature<Volts> {
     pub at_c: f64,
@@ -53,7 +53,7 @@ pub struct AtTemperature<Volts> {
 }
 
 /// A value that a datasheet may leave open.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Sourced<T> {
     /// The datasheet gives it.
     Stated(T),

@@ -9,9 +9,9 @@ mod figure;
 mod optical;
 mod supply;
 mod timing;
-mod validate;
+pub(crate) mod validate;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub use catalog::{Catalog, PanelError};
 pub use figure::{AtTemperature, Limits, Range, Rating, Sourced};
@@ -22,9 +22,10 @@ pub use timing::{
 };
 
 use crate::files::Version;
+use crate::inspection::Standard;
 
 /// One LCD module.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Panel {
     pub version: Version<1>,
@@ -42,10 +43,11 @@ pub struct Panel {
     pub backlight: Backlight,
     /// The way up; the way down is its reverse.
     pub power: Sourced<Vec<PowerStep>>,
+    pub inspection: Option<Standard>,
 }
 
 /// The document that the figures come from.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Specification {
     pub maker: String,
@@ -53,7 +55,7 @@ pub struct Specification {
     pub date: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pixels {
     pub width: u16,
@@ -61,7 +63,7 @@ pub struct Pixels {
     pub bits_per_dot: u8,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mechanical {
     pub outline_mm: Size,
@@ -78,7 +80,7 @@ pub struct Mechanical {
     pub storage_c: Limits,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Size {
     pub width: f64,
@@ -86,13 +88,13 @@ pub struct Size {
 }
 
 /// The colour filters across a pixel, as the datasheet prints them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DotOrder {
     Rgb,
     Bgr,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Connector {
     pub name: String,
@@ -102,7 +104,7 @@ pub struct Connector {
 }
 
 /// A pin that is tied to a level.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Strap {
     pub pin: String,
@@ -126,6 +128,18 @@ impl Panel {
         Size {
             width: pitch.width * f64::from(self.pixels.width),
             height: pitch.height * f64::from(self.pixels.height),
+        }
+    }
+
+    /// The refresh rate at the typical clock.
+    pub fn refresh_hz(&self) -> f64 {
+        match &self.timing {
+            Timing::DualStn(stn) => stn.refresh_hz.typ,
+            Timing::Tft(tft) => {
+                let scan = tft.scan(self.pixels);
+                let clocks = f64::from(scan.horizontal.total()) * f64::from(scan.vertical.total());
+                tft.clock_mhz.typ * 1e6 / clocks
+            }
         }
     }
 

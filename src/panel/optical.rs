@@ -1,16 +1,19 @@
 //! How a panel looks.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Rating, Sourced};
 
 /// Figures head on and at 25 °C, unless they are about angles.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Optical {
     /// The datasheet prints these figures in brackets.
     #[serde(default)]
     pub provisional: bool,
+    /// These figures are a typical LCD's, and come from no datasheet of this panel.
+    #[serde(default)]
+    pub generic: bool,
     pub mode: Mode,
     pub brightness_cd_m2: Rating,
     pub contrast: Rating,
@@ -25,6 +28,8 @@ pub struct Optical {
     /// The side from which grays invert.
     pub gray_inversion: Sourced<Side>,
     pub gamma: Sourced<f64>,
+    /// The share of room light that the front polarizer gives back.
+    pub reflectance_percent: Option<Sourced<f64>>,
     pub rise_ms: Rating,
     pub fall_ms: Rating,
     /// The diameter of the meter's spot.
@@ -34,21 +39,21 @@ pub struct Optical {
 }
 
 /// What an undriven cell looks like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Mode {
     NormallyWhite,
     NormallyBlack,
 }
 
 /// CIE 1931 coordinates.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Chromaticity {
     pub x: Rating,
     pub y: Rating,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ViewingAngles {
     pub up: f64,
@@ -57,14 +62,14 @@ pub struct ViewingAngles {
     pub right: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Side {
     Above,
     Below,
 }
 
 /// A place on the picture, as shares of its width and height from the top left.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Point {
     pub x: f64,

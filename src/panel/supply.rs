@@ -1,12 +1,12 @@
 //! What a panel is fed with, and in what order.
 
 use bridge_core::config::{Rail, Waits};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{AtTemperature, Limits, Rating, Sourced};
 use crate::pattern::Pattern;
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Electrical {
     pub vdd_v: Rating,
@@ -23,7 +23,7 @@ pub struct Electrical {
 }
 
 /// The drive voltages of a passive panel.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bias {
     pub vee_v: Rating,
@@ -32,7 +32,7 @@ pub struct Bias {
     pub vcont_v: Vec<AtTemperature<Rating>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Backlight {
     /// Bare strings that need a current source each.
@@ -66,14 +66,14 @@ pub enum Backlight {
 }
 
 /// The LED current at one dimming voltage.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ControlPoint {
     pub control_v: f64,
     pub current_ma: Rating,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PowerStep {
     pub rail: Rail,

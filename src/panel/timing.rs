@@ -2,17 +2,17 @@
 
 use bridge_core::config::{Edge, Enable, Level};
 use bridge_core::message::Achieved;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Limits, Panel, Rating, Sourced};
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Timing {
     Tft(Box<TftTiming>),
     DualStn(StnTiming),
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TftTiming {
     /// The panel is driven at the typical value.
@@ -49,7 +49,7 @@ pub struct TftTiming {
 }
 
 /// Limits whose maximum may be given as a margin below a period.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PeriodLimits {
     pub min: Option<f64>,
@@ -73,7 +73,7 @@ impl PeriodLimits {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Blanking {
     pub sync: u16,
@@ -81,7 +81,7 @@ pub struct Blanking {
     pub front_porch: u16,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StnTiming {
     pub clock_mhz: Rating,
@@ -91,7 +91,7 @@ pub struct StnTiming {
     pub first_dot: Sourced<FirstDot>,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Switching {
     pub name: String,
@@ -99,7 +99,7 @@ pub struct Switching {
 }
 
 /// The data line that carries the leftmost of each eight dots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FirstDot {
     D7,
     D0,

@@ -14,7 +14,7 @@ pub struct Fault {
     pub cause: String,
 }
 
-fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
+pub fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
     if holds {
         Ok(())
     } else {
@@ -25,14 +25,14 @@ fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
     }
 }
 
-fn ordered(field: &str, figure: impl Into<Limits>) -> Result<(), Fault> {
+pub fn ordered(field: &str, figure: impl Into<Limits>) -> Result<(), Fault> {
     let Limits { min, typ, max } = figure.into();
     let values = || [min, typ, max].into_iter().flatten();
     let sound = values().all(f64::is_finite) && values().is_sorted();
     require(sound, field, "must be numbers in the order min, typ, max")
 }
 
-fn positive(field: &str, value: f64) -> Result<(), Fault> {
+pub fn positive(field: &str, value: f64) -> Result<(), Fault> {
     require(
         value.is_finite() && value > 0.0,
         field,
@@ -45,7 +45,11 @@ pub fn validate(panel: &Panel) -> Result<(), Fault> {
     geometry(panel)?;
     optics(panel)?;
     timing(panel)?;
-    supplies(panel)
+    supplies(panel)?;
+    panel
+        .inspection
+        .iter()
+        .try_for_each(|standard| standard.validate(panel))
 }
 
 fn geometry(panel: &Panel) -> Result<(), Fault> {
@@ -144,6 +148,15 @@ fn optics(panel: &Panel) -> Result<(), Fault> {
         cause,
     )?;
     positive("optical.gamma", *optical.gamma.value())?;
+    let reflects = optical
+        .reflectance_percent
+        .as_ref()
+        .is_none_or(|percent| (0.0..=100.0).contains(percent.value()));
+    require(
+        reflects,
+        "optical.reflectance_percent",
+        "must be from 0 to 100",
+    )?;
     positive("optical.spot_mm", optical.spot_mm)?;
     let points = optical.measuring_points.value();
     let on_picture = points

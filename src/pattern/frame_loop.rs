@@ -1,6 +1,7 @@
-//! The frames that a panel is really sent, grays on a 1-bit panel included.
+//! The frames that a panel is really sent, motion and the grays of a 1-bit panel included.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::Frame;
 use crate::panel::Panel;
@@ -9,56 +10,121 @@ use crate::panel::Panel;
 /// on only one polarity of the panel's alternating drive.
 const GRAY_FRAMES: u32 = 15;
 
-/// A rendered pattern: one or more frames, each shown for one refresh.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A rendered pattern: *pictures*, which the eye sees in turn, and the *frames* that make them.
+/// The two differ only on a 1-bit panel.
+#[derive(Clone)]
 pub struct FrameLoop {
-    picture: Frame,
+    first: Frame,
+    /// Later pictures are drawn when asked for, since a long loop would fill the memory.
+    later: Option<Arc<dyn Fn(u32) -> Frame + Send + Sync>>,
+    picture_count: u32,
+    hold_refreshes: u32,
     one_bit: bool,
-    count: u32,
+    /// The frames change in every refresh, to make grays.
+    gray: bool,
 }
 
 impl FrameLoop {
     /// The loop that shows `picture`, whose levels have [`Panel::level_bits`] bits.
     pub fn new(panel: &Panel, picture: Frame) -> Self {
         let one_bit = panel.uses_frame_rate_control();
-        let mut levels = (0..picture.height()).flat_map(|y| picture.row(y).as_flattened());
-        let gray = one_bit && levels.any(|&level| level != 0 && level != picture.max_level());
+        let gray = one_bit && has_grays(&picture);
         Self {
-            count: if gray { GRAY_FRAMES } else { 1 },
-            picture,
+            first: picture,
+            later: None,
+            picture_count: 1,
+            hold_refreshes: if gray { GRAY_FRAMES } else { 1 },
             one_bit,
+            gray,
         }
     }
 
-    /// What the eye sees: the mean of the frames.
+    /// The loop that shows `count` pictures, each for `hold_refreshes`.
+    pub fn moving(
+        panel: &Panel,
+        count: u32,
+        hold_refreshes: u32,
+        draw: impl Fn(u32) -> Frame + Send + Sync + 'static,
+    ) -> Self {
+        let still = Self::new(panel, draw(0));
+        if count <= 1 {
+            return still;
+        }
+        Self {
+            gray: still.gray || still.one_bit && (1..count).any(|index| has_grays(&draw(index))),
+            later: Some(Arc::new(draw)),
+            picture_count: count,
+            hold_refreshes: hold_refreshes.max(1),
+            ..still
+        }
+    }
+
+    /// What the eye sees first, and all the time if nothing moves.
     pub fn picture(&self) -> &Frame {
-        &self.picture
+        &self.first
+    }
+
+    /// How many pictures there are: more than one if the pattern moves.
+    pub fn picture_count(&self) -> u32 {
+        self.picture_count
+    }
+
+    /// For how many refreshes each picture stays.
+    pub fn picture_hold_refreshes(&self) -> u32 {
+        self.hold_refreshes
+    }
+
+    /// Picture `index`, counted from 0 and on round the loop.
+    pub fn picture_at(&self, index: u32) -> Cow<'_, Frame> {
+        match (&self.later, index % self.picture_count) {
+            (Some(draw), index @ 1..) => Cow::Owned(draw(index)),
+            _ => Cow::Borrowed(&self.first),
+        }
     }
 
     /// How many frames there are.
     pub fn frame_count(&self) -> u32 {
-        self.count
+        self.picture_count * self.frames_per_picture()
+    }
+
+    /// For how many refreshes each frame stays.
+    pub fn frame_hold_refreshes(&self) -> u32 {
+        self.hold_refreshes / self.frames_per_picture()
+    }
+
+    fn frames_per_picture(&self) -> u32 {
+        if self.gray { self.hold_refreshes } else { 1 }
     }
 
     /// Frame `index`, counted from 0 and on round the loop.
     pub fn frame(&self, index: u32) -> Cow<'_, Frame> {
+        let index = index % self.frame_count();
+        let picture = self.picture_at(index / self.frames_per_picture());
         if !self.one_bit {
-            return Cow::Borrowed(&self.picture);
+            return picture;
         }
-        Cow::Owned(Frame::from_fn(
-            self.picture.width(),
-            self.picture.height(),
-            1,
-            |x, y| {
-                let levels = self.picture.pixel(x, y);
-                // Steps of `level` spread the lit frames evenly in time; 4 and 7 put neighbours out of
-                // phase. Each row is one frame ahead of the last, so a bridge stores few distinct rows.
-                [0, 1, 2].map(|channel| {
-                    let level = u32::from(levels[channel as usize]);
-                    let phase = (index % self.count + y) * level + 4 * x + 7 * channel;
-                    u8::from(phase % GRAY_FRAMES < level)
-                })
-            },
-        ))
+        let (width, height) = (picture.width(), picture.height());
+        Cow::Owned(Frame::from_fn(width, height, 1, |x, y| {
+            let levels = picture.pixel(x, y);
+            // Steps of `level` spread the lit frames evenly in time; 4 and 7 put neighbours out of
+            // phase. Each row is one frame ahead of the last, so a bridge stores few distinct rows.
+            [0, 1, 2].map(|channel| {
+                let level = u32::from(levels[channel as usize]);
+                let phase = (index + y) * level + 4 * x + 7 * channel;
+                u8::from(phase % GRAY_FRAMES < level)
+            })
+        }))
     }
+}
+
+impl std::fmt::Debug for FrameLoop {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (width, height) = (self.first.width(), self.first.height());
+        write!(f, "{} frames of {width}×{height}", self.frame_count())
+    }
+}
+
+fn has_grays(picture: &Frame) -> bool {
+    let mut levels = (0..picture.height()).flat_map(|y| picture.row(y).as_flattened());
+    levels.any(|&level| level != 0 && level != picture.max_level())
 }

@@ -37,7 +37,11 @@ impl Pattern {
     );
 
     /// Every pattern.
-    pub const ALL: &[Self] = &[
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied()
+    }
+
+    const ALL: &[Self] = &[
         pattern(
             "white",
             "Full white: brightness, white point, black dots",

@@ -4,17 +4,7 @@ use serialport::SerialPort;
 
 use crate::support::expected::{PANELS, picture};
 use crate::support::{Rig, eventually, json, run};
-use crate::{STN, TFT, edited_panel};
-
-fn assert_fails(home: &Path, arguments: &str, code: i32, message: &str) {
-    let output = run(home, arguments);
-    let stderr = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        stderr.contains(message) && output.stdout.is_empty(),
-        "{arguments}: {stderr}"
-    );
-    assert_eq!(output.status.code(), Some(code), "{arguments}");
-}
+use crate::{STN, TFT, assert_fails, edited_panel};
 
 fn names(home: &Path, list: &str) -> Vec<String> {
     let entries = json(home, list);
@@ -228,30 +218,6 @@ fn users_panels_and_sets_work_by_name_and_export_safely() {
             "{file}"
         );
     }
-}
-
-#[test]
-fn probe_and_preview_take_angles() {
-    let folder = tempfile::tempdir().unwrap();
-    let luminance = |rgb: &str| {
-        json(
-            folder.path(),
-            &format!("probe --panel {STN} --rgb {rgb} --v-angle -30"),
-        )["luminance"]
-            .as_f64()
-            .unwrap()
-    };
-    assert!((luminance("255,255,255") / luminance("0,0,0") - 2.0).abs() < 0.01);
-    let black = |angle: i32| {
-        run(
-            folder.path(),
-            &format!("preview --panel {STN} --pattern black --h-angle {angle} -o p.png"),
-        );
-        image::open(folder.path().join("p.png"))
-            .unwrap()
-            .into_rgb8()[(9, 9)][1]
-    };
-    assert!(black(-50) > 2 * black(0), "black washes out to the side");
 }
 
 #[test]

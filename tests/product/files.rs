@@ -125,7 +125,7 @@ fn any_set_comes_back_as_it_was_saved() {
     let path = folder.path().join("set.ron");
     let step = (
         "(\\PC|[\"\\\\;\r\n]|: 1,5|//)*",
-        prop::sample::select(Pattern::ALL),
+        prop::sample::select(Pattern::all().collect::<Vec<_>>()),
     );
     let config = Config {
         cases: 48,

@@ -1,5 +1,6 @@
 use panelbench::glass::{Glass, View};
 
+use crate::support::{json, run};
 use crate::{TFT, panel, render};
 
 /// Brightness, contrast, threshold, angles up, down, left, right, and x,y of R, G, B and white.
@@ -65,4 +66,28 @@ fn a_preview_is_encoded_as_srgb_once() {
         [0, 320, 639].map(|x| preview[(x, 0)].0),
         [[0; 3], [131; 3], [255; 3]]
     );
+}
+
+#[test]
+fn probe_and_preview_take_angles() {
+    let folder = tempfile::tempdir().unwrap();
+    let luminance = |rgb: &str| {
+        json(
+            folder.path(),
+            &format!("probe --panel KCS077VG2EA-G43 --rgb {rgb} --v-angle -30"),
+        )["luminance"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!((luminance("255,255,255") / luminance("0,0,0") - 2.0).abs() < 0.01);
+    let black = |angle: i32| {
+        run(
+            folder.path(),
+            &format!("preview --panel KCS077VG2EA-G43 --pattern black --h-angle {angle} -o p.png"),
+        );
+        image::open(folder.path().join("p.png"))
+            .unwrap()
+            .into_rgb8()[(9, 9)][1]
+    };
+    assert!(black(-50) > 2 * black(0), "black washes out to the side");
 }

@@ -3,8 +3,10 @@
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod commands;
+mod faults;
 mod files;
 mod glass;
+mod inspection;
 mod link;
 mod panels;
 mod patterns;
@@ -36,4 +38,14 @@ fn edited_panel(name: &str, from: &str, to: &str) -> String {
     let text = source(&format!("panels/{name}.ron"));
     assert!(text.contains(from), "{from}");
     text.replacen(from, to, 1)
+}
+
+fn assert_fails(home: &std::path::Path, arguments: &str, code: i32, message: &str) {
+    let output = support::run(home, arguments);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        stderr.contains(message) && output.stdout.is_empty(),
+        "{arguments}: {stderr}"
+    );
+    assert_eq!(output.status.code(), Some(code), "{arguments}");
 }

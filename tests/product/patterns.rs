@@ -7,7 +7,7 @@ use crate::{STN, panel, render};
 fn every_pattern_matches_its_definition_on_every_panel() {
     for shape in &PANELS {
         let panel = panel(shape.name);
-        for pattern in Pattern::ALL {
+        for pattern in Pattern::all() {
             let (frames, expected) = (pattern.render(&panel), picture(shape, pattern.name()));
             let label = format!("{} on {}", pattern.name(), shape.name);
             assert!(frames.picture().to_image() == expected, "{label}");

@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod desktop;
+mod glass;
+mod inspection;
 #[allow(dead_code, reason = "the other test program uses the rest")]
 #[path = "../support/mod.rs"]
 mod support;
@@ -10,7 +12,7 @@ mod support;
 use desktop::Desktop;
 use panelbench::pattern::PatternSet;
 use support::expected::{PANELS, picture};
-use support::{Rig, eventually, json, run};
+use support::{Rig, eventually, json};
 
 #[test]
 fn a_pattern_goes_from_a_key_to_screen_and_bridge_and_its_set_is_saved_and_reopened() {
@@ -87,39 +89,4 @@ fn a_pattern_goes_from_a_key_to_screen_and_bridge_and_its_set_is_saved_and_reope
     shows("green");
     desktop.act("key Right");
     shows("checker");
-}
-
-#[test]
-fn the_shader_agrees_with_preview_head_on_and_in_orbit() {
-    let (folder, desktop) = (tempfile::tempdir().unwrap(), Desktop::start());
-    let panel = format!("--panel {}", PANELS[4].name);
-    let _window = desktop.open(folder.path(), &panel, "1");
-    desktop.wait_for("the first step", &picture(&PANELS[4], "dot-checker"));
-    desktop.act("key Down Down Down Down 2");
-    let agrees = |angles: &str| {
-        run(
-            folder.path(),
-            &format!("preview {panel} --pattern red {angles} -o p.png"),
-        );
-        let wanted = image::open(folder.path().join("p.png"))
-            .unwrap()
-            .into_rgb8()[(0, 0)];
-        eventually(angles, || {
-            let centre = desktop.screenshot()[(780, 360)];
-            (0..3)
-                .all(|channel| centre[channel].abs_diff(wanted[channel]) <= 2)
-                .then_some(())
-        });
-    };
-    agrees("--h-angle 0");
-    // Four points of drag make a degree.
-    for input in [
-        "mousemove 900 200",
-        "mousedown 1",
-        "mousemove 780 280",
-        "mouseup 1",
-    ] {
-        desktop.act(input);
-    }
-    agrees("--h-angle 30 --v-angle 20");
 }

@@ -62,7 +62,7 @@ impl Connection {
         self.worker = None;
     }
 
-    fn report(&self) -> Report {
+    pub fn report(&self) -> Report {
         self.worker.as_ref().map(Worker::report).unwrap_or_default()
     }
 

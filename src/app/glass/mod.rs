@@ -1,12 +1,18 @@
 //! The Glass tab: orbiting, and the readings at the present angle.
 
+mod scene;
+
 use bevy_egui::egui::{self, RichText, Sense, Ui};
 
-use super::glass_scene::{GlassScene, Shot};
+use self::scene::Shot;
+pub use self::scene::{GlassScene, plugin};
+use super::bench::Bench;
 use super::{theme, widgets};
 use crate::glass::{Glass, View};
 use crate::link::Picture;
 
+/// This tab's keys and what they do.
+pub const KEYS: &[(&str, &str)] = &[];
 const MAX_ANGLE_DEG: f64 = 85.0;
 const DEG_PER_POINT: f64 = 0.25;
 
@@ -18,7 +24,7 @@ pub struct GlassView {
 }
 
 impl GlassView {
-    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, scene: &mut GlassScene) {
+    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, _bench: &Bench, scene: &mut GlassScene) {
         widgets::view_controls(ui, |ui| self.controls(ui, picture));
         let (area, response) =
             ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);

@@ -15,7 +15,7 @@ use bevy::sprite_render::{Material2d, Material2dPlugin};
 use bevy::window::RequestRedraw;
 use bevy_egui::{EguiPostUpdateSet, EguiTextureHandle, EguiUserTextures, egui};
 
-use super::theme;
+use crate::app::theme;
 use crate::glass::{Glass, View};
 use crate::link::Picture;
 use crate::panel::{Panel, Size};
@@ -32,7 +32,7 @@ const LAYER: RenderLayers = RenderLayers::layer(1);
 
 pub fn plugin(app: &mut App) {
     let shader = Shader::from_wgsl(
-        include_str!("../../assets/shaders/glass.wgsl"),
+        include_str!("../../../assets/shaders/glass.wgsl"),
         "glass.wgsl",
     );
     if let Err(error) = app

@@ -1,0 +1,1 @@
+//! Damage on the wire and on the disk.

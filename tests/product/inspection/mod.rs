@@ -1,0 +1,1 @@
+//! Incoming inspection.
