@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use bridge_core::message::{Achieved, Identity, Refusal, Reply, Request, Status};
-use bridge_core::picture::footprint_words;
+use bridge_core::picture::MAX_FRAMES;
 
-use super::encode::Encoded;
+use super::encode::{Encoded, GaveUp};
 use super::exchange::Exchange;
 use super::{LinkError, Transport, ports};
 use crate::panel::Panel;
@@ -30,6 +30,8 @@ pub struct Shown {
 pub struct Client {
     exchange: Exchange,
     identity: Identity<String>,
+    timing_overridden: bool,
+    progress: Box<dyn FnMut(u64, u64) + Send>,
 }
 
 impl Client {
@@ -63,7 +65,23 @@ impl Client {
             }
             _ => None,
         })?;
-        Ok(Self { exchange, identity })
+        Ok(Self {
+            exchange,
+            identity,
+            timing_overridden: false,
+            progress: Box::new(|_, _| {}),
+        })
+    }
+
+    /// While this is on, [`Self::show`] also powers a panel whose timing is out of specification.
+    pub fn override_timing(&mut self, overridden: bool) {
+        self.timing_overridden = overridden;
+    }
+
+    /// Calls `progress` after each packet of an upload, with the bytes done and the bytes in all,
+    /// both before compression. An upload that starts again counts from the start.
+    pub fn on_progress(&mut self, progress: impl FnMut(u64, u64) + Send + 'static) {
+        self.progress = Box::new(progress);
     }
 
     /// Who the bridge is.
@@ -131,19 +149,10 @@ impl Client {
             _ => None,
         })?;
         let violations = panel.violations(achieved);
-        if !violations.is_empty() {
+        if !violations.is_empty() && !self.timing_overridden {
             return Err(LinkError::OutOfSpecification(violations));
         }
-        let encoded = Encoded::new(panel, frames);
-        let needed_words = footprint_words(encoded.rows, encoded.words());
-        if needed_words > self.identity.store_words {
-            let [needed_bytes, store_bytes] =
-                [needed_words, self.identity.store_words].map(|words| u64::from(words) * 4);
-            return Err(LinkError::TooLarge {
-                needed_bytes,
-                store_bytes,
-            });
-        }
+        let encoded = self.encode(panel, frames)?;
         self.command(Request::PowerOn { idle_off_s })?;
 
         let written_before = self.exchange.bytes_written;
@@ -152,11 +161,14 @@ impl Client {
             rows,
             words: encoded.words(),
         })?;
-        for (offset, block) in encoded.blocks() {
+        let total = u64::from(encoded.words()) * 4;
+        let mut blocks = encoded.blocks().peekable();
+        while let Some((offset, block)) = blocks.next() {
             self.command(Request::Data {
                 offset,
                 block: &block,
             })?;
+            (self.progress)(blocks.peek().map_or(total, |&(next, _)| next.into()), total);
         }
         let sent = encoded.checksum;
         let held = self
@@ -174,6 +186,25 @@ impl Client {
             picture_bytes,
             achieved,
         })
+    }
+
+    fn encode(&self, panel: &Panel, frames: &FrameLoop) -> Result<Encoded, LinkError> {
+        if frames.frame_count() > MAX_FRAMES {
+            let frames = frames.frame_count();
+            return Err(LinkError::TooManyFrames { frames });
+        }
+        let store_bytes = u64::from(self.identity.store_words) * 4;
+        match Encoded::new(panel, frames) {
+            Ok(encoded) if encoded.footprint_bytes() <= store_bytes => Ok(encoded),
+            Ok(encoded) => Err(LinkError::TooLarge {
+                needed_bytes: encoded.footprint_bytes(),
+                store_bytes,
+            }),
+            Err(GaveUp { counted_bytes }) => Err(LinkError::FarTooLarge {
+                counted_bytes,
+                store_bytes,
+            }),
+        }
     }
 
     fn command(&mut self, request: Request) -> Result<(), LinkError> {

@@ -2,6 +2,7 @@
 
 use bridge_core::message::Refusal;
 use bridge_core::packet::VERSION;
+use bridge_core::picture::MAX_FRAMES;
 
 use crate::panel::Violation;
 
@@ -50,4 +51,13 @@ pub enum LinkError {
     OutOfSpecification(Vec<Violation>),
     #[error("cancelled")]
     Cancelled,
+    #[error("the loop has {frames} frames, and a bridge plays at most {MAX_FRAMES}")]
+    TooManyFrames { frames: u32 },
+    #[error(
+        "the loop needs at least {counted_bytes} bytes of the bridge's memory, which has {store_bytes}"
+    )]
+    FarTooLarge {
+        counted_bytes: u64,
+        store_bytes: u64,
+    },
 }

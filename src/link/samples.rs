@@ -6,7 +6,16 @@ use bridge_core::picture::{self, TFT_BITS};
 use crate::panel::FirstDot;
 use crate::pattern::Frame;
 
-/// The samples of scan line `line`. An STN's line holds one row of each half.
+/// The levels that scan line `line` carries. An STN's line holds one row of each half.
+pub fn line_pixels(scan: Scan, frame: &Frame, line: u32) -> [&[u8]; 2] {
+    let row = |y| frame.row(y).as_flattened();
+    match scan {
+        Scan::Tft(_) => [row(line), &[]],
+        Scan::DualStn(_) => [row(line), row(line + frame.height() / 2)],
+    }
+}
+
+/// The samples of scan line `line`.
 pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -> Vec<u32> {
     match scan {
         Scan::Tft(tft) => {

@@ -5,9 +5,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bridge_core::message::{Identity, Power, Status};
 
@@ -16,6 +16,7 @@ use crate::panel::Panel;
 use crate::pattern::FrameLoop;
 
 const HEARTBEAT: Duration = Duration::from_millis(500);
+const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 /// The bridge powers down this long after the last heartbeat.
 const IDLE_OFF_S: u32 = 60;
 
@@ -46,6 +47,8 @@ pub struct Report {
     pub on_panel: Option<Picture>,
     /// A picture is on its way.
     pub sending: bool,
+    /// How much of it has gone, from 0 to 1, once it has taken a tenth of a second.
+    pub progress: Option<f32>,
     /// Why the last wish has not come true.
     pub error: Option<LinkError>,
 }
@@ -67,6 +70,7 @@ enum Wish {
 enum Message {
     Wish(Wish),
     Levels(Levels),
+    OverrideTiming(Option<Arc<Panel>>),
 }
 
 /// Drives the bridge on one port. Dropping it powers down what it powered up.
@@ -89,7 +93,8 @@ impl Worker {
             port: port.to_owned(),
             published: report.clone(),
             cancel: cancel.clone(),
-            wake: Box::new(wake),
+            wake: Arc::new(Mutex::new(wake)),
+            overridden: None,
             report: Report::default(),
             wish: None,
             levels: Levels::default(),
@@ -120,12 +125,15 @@ impl Worker {
         self.post(Message::Levels(levels));
     }
 
+    /// Lets that very `panel`, and no copy of it, be driven with a timing out of specification.
+    /// A picture that was refused must be asked for again.
+    pub fn override_timing(&self, panel: Option<Arc<Panel>>) {
+        self.post(Message::OverrideTiming(panel));
+    }
+
     /// What the worker last learnt.
     pub fn report(&self) -> Report {
-        self.report
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
+        lock(&self.report).clone()
     }
 
     fn wish(&self, wish: Wish) {
@@ -154,7 +162,8 @@ struct Session {
     port: String,
     published: Arc<Mutex<Report>>,
     cancel: Arc<AtomicBool>,
-    wake: Box<dyn Fn() + Send>,
+    wake: Arc<Mutex<dyn Fn() + Send>>,
+    overridden: Option<Arc<Panel>>,
     report: Report,
     wish: Option<Wish>,
     levels: Levels,
@@ -177,6 +186,7 @@ impl Session {
                 match message {
                     Message::Wish(wish) => (self.wish, self.report.error) = (Some(wish), None),
                     Message::Levels(levels) => self.levels = levels,
+                    Message::OverrideTiming(panel) => self.overridden = panel,
                 }
             }
             patience = HEARTBEAT;
@@ -222,6 +232,9 @@ impl Session {
                 let picture = picture.clone();
                 (self.report.sending, self.report.on_panel, self.powered) = (true, None, true);
                 self.publish();
+                let overridden = self.overridden.as_ref();
+                client.override_timing(overridden.is_some_and(|p| Arc::ptr_eq(p, &picture.panel)));
+                client.on_progress(self.progress_publisher());
                 let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
                 (self.confirmed, self.report.on_panel) = (Some(shown.checksum), Some(picture));
             }
@@ -270,14 +283,28 @@ impl Session {
         Ok(status)
     }
 
-    fn publish(&self) {
-        let mut published = self
-            .published
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if *published != self.report {
-            published.clone_from(&self.report);
-            (self.wake)();
+    /// The next [`Self::publish`] takes the progress away again.
+    fn progress_publisher(&self) -> impl FnMut(u64, u64) + Send + 'static {
+        let (published, wake) = (self.published.clone(), self.wake.clone());
+        let mut told = Instant::now();
+        move |done, total| {
+            if told.elapsed() >= PROGRESS_EVERY {
+                told = Instant::now();
+                lock(&published).progress = Some(done as f32 / total as f32);
+                lock(&wake)();
+            }
         }
     }
+
+    fn publish(&self) {
+        let mut published = lock(&self.published);
+        if *published != self.report {
+            published.clone_from(&self.report);
+            lock(&self.wake)();
+        }
+    }
+}
+
+fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -211,34 +211,39 @@ impl Scan {
     }
 
     fn check(self) -> Result<(), Refusal> {
-        let sound = match self {
-            Self::Tft(TftScan {
-                bits_per_dot: bits, ..
-            }) if bits > TFT_BITS => {
-                return Err(Refusal::TooManyBits {
-                    bits,
-                    max: TFT_BITS,
-                });
+        match self {
+            Self::Tft(tft) => tft.check(),
+            Self::DualStn(stn) if stn.width == 0 || stn.height == 0 => Err(Refusal::BadTiming),
+            Self::DualStn(stn) if stn.width % 16 != 0 || stn.height % 2 != 0 => {
+                Err(Refusal::StnShape)
             }
-            Self::Tft(tft) => {
-                let (h, v, lead) = (tft.horizontal, tft.vertical, tft.vsync_lead_clocks);
-                // Picture words carry no sync bits, so VSYNC's edges must miss the picture.
-                let vsync_in_blanking = lead <= h.front_porch || v.front_porch > 0;
-                [h.sync, h.active, v.sync, v.active, tft.bits_per_dot.into()]
-                    .iter()
-                    .all(|&n| n > 0)
-                    && h.total() <= MAX_RUN
-                    && u32::from(lead) <= h.total() - h.start()
-                    && vsync_in_blanking
-            }
-            Self::DualStn(stn) => {
-                stn.width > 0 && stn.width % 16 == 0 && stn.height > 0 && stn.height % 2 == 0
-            }
+            Self::DualStn(_) => Ok(()),
+        }
+    }
+}
+
+impl TftScan {
+    fn check(self) -> Result<(), Refusal> {
+        let (h, v, bits) = (self.horizontal, self.vertical, self.bits_per_dot);
+        // Picture words carry no sync bits, so VSYNC's edges must miss the picture.
+        let max_lead = match v.front_porch {
+            0 => h.front_porch.into(),
+            _ => h.total() - h.start(),
         };
-        if sound {
-            Ok(())
-        } else {
+        if bits > TFT_BITS {
+            let max = TFT_BITS;
+            Err(Refusal::TooManyBits { bits, max })
+        } else if h.active == 0 || v.active == 0 || bits == 0 {
             Err(Refusal::BadTiming)
+        } else if h.sync == 0 || v.sync == 0 {
+            Err(Refusal::NoSyncPulse)
+        } else if h.total() > MAX_RUN {
+            let (clocks, max) = (h.total(), MAX_RUN);
+            Err(Refusal::LineTooLong { clocks, max })
+        } else if u32::from(self.vsync_lead_clocks) > max_lead {
+            Err(Refusal::VsyncInPicture { max: max_lead })
+        } else {
+            Ok(())
         }
     }
 }

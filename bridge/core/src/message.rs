@@ -144,9 +144,12 @@ pub enum Refusal {
     NotConfigured,
     #[error("the panel is not powered")]
     NotPowered,
-    #[error("the timing does not describe a frame that can be scanned")]
+    #[error("the picture has no pixels or no bits")]
     BadTiming,
-    #[error("the power sequence is not a safe one at {0:?}")]
+    #[error(
+        "the power sequence is not a safe one at {0:?}: it needs Logic and Signals, Bias and \
+         Display on an STN only, and waits of 10 to 2000 ms"
+    )]
     BadPowerSequence(Rail),
     #[error("{value} is outside the range {min} to {max}")]
     OutOfRange { value: u32, min: u32, max: u32 },
@@ -168,6 +171,24 @@ pub enum Refusal {
     Malformed { word: u32 },
     #[error("the pixels it received have the checksum {held:08x}")]
     WrongChecksum { held: u32 },
+    #[error("it scans at most {max} clocks a line, blanking included, not {clocks}")]
+    LineTooLong { clocks: u32, max: u32 },
+    #[error("it needs at least {min} clocks of sync and porches in a line, not {clocks}")]
+    BlankingTooShort { clocks: u32, min: u32 },
+    #[error("it needs an HSYNC pulse of at least one clock and a VSYNC pulse of at least one line")]
+    NoSyncPulse,
+    #[error("VSYNC would change during the picture; it may lead HSYNC by {max} clocks at most")]
+    VsyncInPicture { max: u32 },
+    #[error("it needs an STN's width to be a multiple of 16, and its height to be even")]
+    StnShape,
+    #[error("it drives an STN at most {max} pixels wide, not {width}")]
+    StnTooWide { width: u32, max: u32 },
+    #[error("it makes a VCONT of {min_mv} to {max_mv} mV, not {vcont_mv} mV")]
+    Vcont {
+        vcont_mv: u16,
+        min_mv: u16,
+        max_mv: u16,
+    },
 }
 
 /// Passes `value` if it lies in `min..=max`.

@@ -2,7 +2,7 @@
 //! a picture or a timing that works in simulation also fits the board.
 
 use crate::config::{Config, Scan};
-use crate::message::{Achieved, Refusal, within};
+use crate::message::{Achieved, Refusal};
 
 /// The USB product string, by which the host finds the board.
 pub const PRODUCT: &str = "panelbench bridge";
@@ -103,13 +103,20 @@ pub fn plan(config: &Config) -> Result<(Clocks, Achieved), Refusal> {
     let (line_clocks, lines) = match config.scan {
         Scan::Tft(tft) => {
             let line = tft.horizontal.total();
-            if line - u32::from(tft.horizontal.active) < BLANKING_WORDS as u32 {
-                return Err(Refusal::BadTiming);
+            let (clocks, min) = (
+                line - u32::from(tft.horizontal.active),
+                BLANKING_WORDS as u32,
+            );
+            if clocks < min {
+                return Err(Refusal::BlankingTooShort { clocks, min });
             }
             (line, tft.vertical.total())
         }
         Scan::DualStn(stn) => {
-            within(stn.clocks_per_line(), 2, MAX_STN_CLOCKS)?;
+            if stn.clocks_per_line() > MAX_STN_CLOCKS {
+                let (width, max) = (stn.width.into(), MAX_STN_CLOCKS * 8 / 3);
+                return Err(Refusal::StnTooWide { width, max });
+            }
             (
                 stn.clocks_per_line() + LOAD_CLOCKS,
                 config.scan.layout().lines(),
@@ -124,8 +131,15 @@ pub fn plan(config: &Config) -> Result<(Clocks, Achieved), Refusal> {
     }
     if let Some(vcont) = config.vcont {
         let [min_mv, max_mv] = VCONT_SPAN_MV;
-        within(vcont.min_mv, min_mv, max_mv)?;
-        within(vcont.max_mv, min_mv, max_mv)?;
+        for vcont_mv in [vcont.min_mv, vcont.max_mv] {
+            if !(min_mv..=max_mv).contains(&vcont_mv) {
+                return Err(Refusal::Vcont {
+                    vcont_mv,
+                    min_mv,
+                    max_mv,
+                });
+            }
+        }
     }
     let frame_clocks = u64::from(line_clocks * lines);
     let clock_hz = match config.scan {
