@@ -3,12 +3,8 @@
 use glam::{DMat3, DVec3};
 
 use super::Transmission;
+use super::cie::{SRGB_FROM_XYZ, xyz_from_xy};
 use crate::panel::{Chromaticity, Optical};
-
-/// IEC 61966-2-1, column by column.
-const SRGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
-    3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.2040, -0.4986, 0.0415, 1.0570,
-]);
 
 /// The four lights that every colour of a panel is a sum of, in a linear colour space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,7 +18,7 @@ pub struct Colours {
 impl Colours {
     /// CIE XYZ in cd/m², such that each full field, leak included, has the datasheet's x and y.
     pub fn fit(optical: &Optical) -> Self {
-        let unit = |Chromaticity { x, y }| DVec3::new(x.typ, y.typ, 1.0 - x.typ - y.typ) / y.typ;
+        let unit = |Chromaticity { x, y }| xyz_from_xy([x.typ, y.typ]);
         let white = unit(optical.white) * optical.brightness_cd_m2.typ;
         let black =
             unit(*optical.black.value()) * optical.brightness_cd_m2.typ / optical.contrast.typ;

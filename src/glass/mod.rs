@@ -2,6 +2,7 @@
 //! assumed. `probe` and `preview` call it directly; the shader reads it from a table.
 
 mod cell;
+pub mod cie;
 mod colours;
 
 use glam::DVec3;
@@ -98,16 +99,7 @@ impl Glass {
         let screen = self.colours.on_screen();
         RgbImage::from_fn(picture.width(), picture.height(), |x, y| {
             let linear = screen.mix(picture.pixel(x, y).map(|level| passed[usize::from(level)]));
-            linear.to_array().map(srgb_from_linear).into()
+            cie::srgb_from_linear(linear).into()
         })
     }
-}
-
-fn srgb_from_linear(linear: f64) -> u8 {
-    let encoded = if linear <= 0.003_130_8 {
-        12.92 * linear
-    } else {
-        1.055 * linear.powf(1.0 / 2.4) - 0.055
-    };
-    (encoded * 255.0).round().clamp(0.0, 255.0) as u8
 }

@@ -1,5 +1,6 @@
 //! The Glass tab: orbiting, and the readings at the present angle.
 
+pub mod cie_plot;
 mod scene;
 
 use bevy_egui::egui::{self, RichText, Sense, Ui};
@@ -26,6 +27,10 @@ pub struct GlassView {
 impl GlassView {
     pub fn show(&mut self, ui: &mut Ui, picture: &Picture, _bench: &Bench, scene: &mut GlassScene) {
         widgets::view_controls(ui, |ui| self.controls(ui, picture));
+        egui::Panel::right("glass plots")
+            .exact_size(260.0)
+            .frame(theme::bar())
+            .show(ui, |ui| cie_plot::show(ui, &picture.panel.optical, &[]));
         let (area, response) =
             ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
         // The module turns with the pointer, so the viewer goes the other way.
