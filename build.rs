@@ -1,5 +1,6 @@
-//! Rebuilds when a built-in panel is added or changed, which `include_dir!` cannot see by itself.
+//! Rebuilds when a built-in panel or set is added or changed, which `include_dir!` cannot see by itself.
 
 fn main() {
     println!("cargo::rerun-if-changed=panels");
+    println!("cargo::rerun-if-changed=patterns");
 }

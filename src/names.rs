@@ -24,6 +24,8 @@ impl UnknownName {
             .filter(|k| likeness(k) >= 0.6)
             .collect();
         near.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+        let best = near.first().map_or(0.0, |best| likeness(best));
+        near.retain(|k| likeness(k) > best - 0.1);
         let hint = if near.is_empty() {
             format!("choose from {}", known.join(", "))
         } else {

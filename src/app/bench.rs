@@ -1,51 +1,66 @@
 //! What is on the bench: a panel, a set, and the selected step rendered for that panel.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::Resource;
 
 use super::Launch;
+use super::commands::Queue;
 use super::connection::Connection;
-use super::document::Document;
+use super::editor::{Document, Look};
+use super::settings::Settings;
 use super::toasts::Toasts;
 use crate::link::Picture;
 use crate::panel::Panel;
-use crate::pattern::Pattern;
 
 #[derive(Resource)]
 pub struct Bench {
     pub panels: Vec<Arc<Panel>>,
+    /// The files of the user's own panels, by the panel's name.
+    pub panel_files: HashMap<String, PathBuf>,
     pub panel: Arc<Panel>,
     pub document: Document,
+    pub settings: Settings,
     pub toasts: Toasts,
-    rendered: Option<(Pattern, Picture)>,
+    pub commands: Queue,
+    rendered: Option<(Look, Arc<Panel>, Outcome)>,
 }
 
+/// A step's picture with the notices about it, or why it has none.
+pub type Outcome = Result<(Picture, Vec<String>), String>;
+
 impl Bench {
-    pub fn new(launch: Launch) -> Option<Self> {
-        let mut panels = launch.catalog.panels;
-        if let Some(named) = launch
-            .panel
-            .as_ref()
-            .filter(|named| !panels.contains(named))
-        {
-            panels.push(named.clone());
-        }
-        let chosen = panels
-            .iter()
-            .position(|panel| Some(panel) == launch.panel.as_ref());
+    pub fn new(launch: Launch, mut settings: Settings, mut toasts: Toasts) -> Option<Self> {
+        let Launch {
+            catalog,
+            panel: named,
+            ..
+        } = launch;
+        let mut panels = catalog.panels;
+        panels.extend(named.clone().filter(|named| !panels.contains(named)));
+        let chosen = panels.iter().position(|panel| match &named {
+            Some(named) => panel == named,
+            None => Some(&panel.name) == settings.panel.as_ref(),
+        });
         let panels: Vec<_> = panels.into_iter().map(Arc::new).collect();
-        let mut toasts = Toasts::default();
-        launch
-            .catalog
+        catalog
             .problems
             .iter()
             .for_each(|problem| toasts.error(problem));
+        launch
+            .set_source
+            .iter()
+            .for_each(|path| settings.remember_set(path));
         Some(Self {
             panel: panels.get(chosen.unwrap_or(0))?.clone(),
             panels,
-            document: Document::new(launch.set, launch.set_path),
+            panel_files: catalog.files,
+            document: Document::new(launch.set, launch.set_source),
+            settings,
             toasts,
+            commands: Queue::default(),
             rendered: None,
         })
     }
@@ -56,30 +71,54 @@ impl Bench {
         connection.panel_changed(&mut self.toasts);
     }
 
+    /// The panel on the bench as it is listed: without any timing that is being tried on it.
+    pub fn listed_panel(&self) -> &Arc<Panel> {
+        let same = self
+            .panels
+            .iter()
+            .find(|panel| Arc::ptr_eq(panel, &self.panel));
+        same.or_else(|| {
+            self.panels
+                .iter()
+                .rfind(|panel| panel.name == self.panel.name)
+        })
+        .unwrap_or(&self.panel)
+    }
+
+    fn render(&self, panel: &Arc<Panel>) -> Option<Outcome> {
+        let rendered = self
+            .document
+            .step()?
+            .render(panel)
+            .map_err(|error| error.to_string());
+        Some(rendered.map(|rendered| {
+            (
+                Picture {
+                    panel: panel.clone(),
+                    frames: Arc::new(rendered.frames),
+                },
+                rendered.notices,
+            )
+        }))
+    }
+
     /// The selected step, freshly rendered for any panel.
     pub fn render_for(&self, panel: &Arc<Panel>) -> Option<Picture> {
-        let frames = Arc::new(self.document.step()?.pattern.render(panel));
-        Some(Picture {
-            panel: panel.clone(),
-            frames,
-        })
+        Some(self.render(panel)?.ok()?.0)
     }
 
     /// The selected step on the chosen panel. It is rendered again only when either changes.
-    pub fn picture(&mut self) -> Option<Picture> {
-        let pattern = self.document.step()?.pattern;
+    pub fn outcome(&mut self) -> Option<&Outcome> {
+        let look = Look::of(self.document.step()?);
         self.rendered
-            .take_if(|(old, picture)| *old != pattern || !Arc::ptr_eq(&picture.panel, &self.panel));
-        let (_, picture) = self.rendered.get_or_insert_with(|| {
-            let frames = Arc::new(pattern.render(&self.panel));
-            (
-                pattern,
-                Picture {
-                    panel: self.panel.clone(),
-                    frames,
-                },
-            )
-        });
-        Some(picture.clone())
+            .take_if(|(old, panel, _)| *old != look || !Arc::ptr_eq(panel, &self.panel));
+        if self.rendered.is_none() {
+            self.rendered = Some((look, self.panel.clone(), self.render(&self.panel)?));
+        }
+        self.rendered.as_ref().map(|(.., outcome)| outcome)
+    }
+
+    pub fn picture(&mut self) -> Option<Picture> {
+        Some(self.outcome()?.as_ref().ok()?.0.clone())
     }
 }

@@ -2,29 +2,32 @@
 
 mod bench;
 mod chords;
+mod commands;
 mod connection;
-mod datasheet_rows;
-mod datasheet_view;
-mod document;
-mod file_actions;
+mod datasheet;
+mod editor;
 mod glass;
 mod inspection;
+mod job;
+mod panels;
 mod pixels_view;
+mod redraw;
 mod screen;
-mod set_list;
+mod settings;
 mod theme;
+mod timing;
 mod toasts;
 mod widgets;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::window::WindowResizeConstraints;
-use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 use bevy_egui::EguiPlugin;
 
+use self::settings::{MIN_WINDOW, Settings};
+use crate::link::list_ports;
 use crate::panel::{Catalog, Panel};
 use crate::pattern::PatternSet;
 
@@ -34,24 +37,28 @@ pub struct Launch {
     /// The panel that the user named.
     pub panel: Option<Panel>,
     pub set: PatternSet,
-    pub set_path: Option<PathBuf>,
+    /// The set's file, or else its name.
+    pub set_source: Result<PathBuf, String>,
     /// The port that the user named.
     pub port: Option<String>,
 }
 
-/// Runs the window until it is closed.
-pub fn run(launch: Launch) -> Result<(), &'static str> {
+/// Runs the window until it is closed. If it cannot be opened, `give_up` is told why.
+pub fn run(launch: Launch, give_up: fn(&str) -> !) {
     let has = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(target_os = "linux") && !has("DISPLAY") && !has("WAYLAND_DISPLAY") {
-        return Err("there is no display to open the window on");
+        give_up(NO_DISPLAY);
     }
+    explain_start_up_panics(give_up);
+    let mut toasts = toasts::Toasts::default();
+    let settings = Settings::load(&mut toasts);
     let window = Window {
         title: "panelbench".to_owned(),
         name: Some("panelbench".to_owned()),
-        resolution: (1280, 720).into(),
+        resolution: settings.window_size().into(),
         resize_constraints: WindowResizeConstraints {
-            min_width: 1000.0,
-            min_height: 560.0,
+            min_width: MIN_WINDOW[0] as f32,
+            min_height: MIN_WINDOW[1] as f32,
             ..default()
         },
         ..default()
@@ -74,29 +81,40 @@ pub fn run(launch: Launch) -> Result<(), &'static str> {
                 level: bevy::log::Level::ERROR,
                 ..default()
             }),
-    );
-    let on_events = UpdateMode::Reactive {
-        wait: Duration::from_secs(1),
-        react_to_device_events: false,
-        react_to_user_events: true,
-        react_to_window_events: true,
-    };
-    let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
-    let wake =
-        std::sync::Arc::new(move || proxy.send_event(WinitUserEvent::WakeUp).unwrap_or_default());
-    let (port, named_panel) = (launch.port.as_deref(), launch.panel.is_some());
-    app.insert_resource(WinitSettings {
-        focused_mode: on_events,
-        unfocused_mode: on_events,
-    })
-    .insert_resource(connection::Connection::new(port, named_panel, wake))
-    .insert_resource(bench::Bench::new(launch).ok_or("there is no panel to show")?)
+    )
     .add_plugins((
         EguiPlugin::default(),
+        redraw::plugin,
         chords::plugin,
         glass::plugin,
         screen::plugin,
-    ))
-    .run();
-    Ok(())
+    ));
+
+    let waker = app.world().resource::<redraw::Waker>().clone();
+    // A remembered port is not one that the user named, so it never switches Live on.
+    let named_both = launch.panel.is_some() && launch.port.is_some();
+    let remembered = settings
+        .port
+        .clone()
+        .filter(|name| list_ports().iter().any(|port| port.name == *name));
+    let port = launch.port.clone().or(remembered);
+    let connection = connection::Connection::new(port.as_deref(), named_both, waker);
+    let Some(bench) = bench::Bench::new(launch, settings, toasts) else {
+        give_up("there is no panel to show");
+    };
+    app.insert_resource(connection).insert_resource(bench).run();
+}
+
+const NO_DISPLAY: &str = "there is no display to open the window on";
+
+/// Bevy reports a dead display and a missing GPU only by panicking.
+fn explain_start_up_panics(give_up: fn(&str) -> !) {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
+        Some(text) if text.contains("Failed to build event loop") => give_up(NO_DISPLAY),
+        Some(text) if text.contains("Unable to find a GPU") => give_up(
+            "the window needs a GPU driver (on Debian, mesa-vulkan-drivers has one that runs anywhere)",
+        ),
+        _ => usual(panic),
+    }));
 }

@@ -1,14 +1,25 @@
 //! The frame exactly as it is sent: each panel pixel a whole number of the screen's.
 
+use std::borrow::Cow;
+use std::time::Duration;
+
 use bevy_egui::egui::{self, Rect, RichText, Sense, Ui, Vec2, vec2};
 use egui_phosphor::regular as icon;
 
 use super::{theme, widgets};
 use crate::link::Picture;
+use crate::pattern::Frame;
 
 /// Screen pixels for each panel pixel.
-const ZOOMS: [f32; 11] = [1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0, 48.0];
+const ZOOMS: [f32; 14] = [
+    0.125, 0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0, 48.0,
+];
+/// A picture that overflows the view by no more than this stays exact, and is panned.
+const EXACT_UP_TO: f32 = 1.6;
 const GRID_FROM_ZOOM: f32 = 12.0;
+
+/// `frame`, `due`, and how many pixels each way are averaged.
+type TextureKey = (Option<u32>, u32, u32);
 
 #[derive(Default)]
 pub struct PixelsView {
@@ -16,9 +27,11 @@ pub struct PixelsView {
     zoom: Option<usize>,
     /// How far the picture's centre is from the view's, in panel pixels.
     pan: Vec2,
-    /// One frame of a gray loop; `None` is their mean.
+    /// One frame of a loop; `None` is what the eye sees.
     frame: Option<u32>,
-    texture: Option<(Picture, Option<u32>, egui::TextureHandle)>,
+    /// The picture of a moving pattern that is due.
+    due: u32,
+    texture: Option<(Picture, TextureKey, egui::TextureHandle)>,
     /// As last drawn.
     shown_zoom: usize,
     hovered: Option<[u32; 2]>,
@@ -26,7 +39,17 @@ pub struct PixelsView {
 
 impl PixelsView {
     pub fn show(&mut self, ui: &mut Ui, picture: &Picture) {
-        self.frame.take_if(|_| picture.frames.frame_count() == 1);
+        let frames = &picture.frames;
+        self.frame
+            .take_if(|frame| frames.frame_count() <= (*frame).max(1));
+        self.due = 0;
+        if frames.picture_count() > 1 && self.frame.is_none() {
+            let hold_s = f64::from(frames.picture_hold_refreshes()) / picture.panel.refresh_hz();
+            let holds = ui.input(|input| input.time) / hold_s;
+            self.due = (holds % f64::from(frames.picture_count())) as u32;
+            let wait = Duration::try_from_secs_f64((1.0 - holds.fract()) * hold_s);
+            ui.ctx().request_repaint_after(wait.unwrap_or_default());
+        }
         widgets::view_controls(ui, |ui| self.controls(ui, picture));
 
         let (area, response) =
@@ -36,10 +59,13 @@ impl PixelsView {
             picture.frames.picture().width() as f32,
             picture.frames.picture().height() as f32,
         );
-        let fit = ZOOMS
-            .iter()
-            .rposition(|&zoom| zoom <= (area.size() * scale / size).min_elem())
-            .unwrap_or(0);
+        let room = (area.size() * scale / size).min_elem();
+        let room = if room * EXACT_UP_TO >= 1.0 {
+            room.max(1.0)
+        } else {
+            room
+        };
+        let fit = ZOOMS.iter().rposition(|&zoom| zoom <= room).unwrap_or(0);
         let mut zoom = self.zoom.unwrap_or(fit);
         if let Some(pointer) = response.hover_pos() {
             let turned = zoom
@@ -64,7 +90,7 @@ impl PixelsView {
             (1.0, theme::LINE),
             egui::StrokeKind::Outside,
         );
-        widgets::paint_texture(&painter, self.texture(ui, picture), rect);
+        widgets::paint_texture(&painter, self.texture(ui, picture, ZOOMS[zoom]), rect);
         if ZOOMS[zoom] >= GRID_FROM_ZOOM {
             let (seen, stroke) = (
                 rect.intersect(area),
@@ -93,21 +119,46 @@ impl PixelsView {
         }
     }
 
-    fn texture(&mut self, ui: &Ui, picture: &Picture) -> egui::TextureId {
+    /// The levels in view.
+    fn levels<'a>(&self, picture: &'a Picture) -> Cow<'a, Frame> {
+        match self.frame {
+            Some(index) => picture.frames.frame(index),
+            None => picture.frames.picture_at(self.due),
+        }
+    }
+
+    /// The frame in view as it is sent; of a gray loop, its first.
+    pub fn image(&self, picture: &Picture) -> image::RgbImage {
+        let frames = &picture.frames;
+        let due = self.due * (frames.frame_count() / frames.picture_count());
+        frames.frame(self.frame.unwrap_or(due)).to_image()
+    }
+
+    fn texture(&mut self, ui: &Ui, picture: &Picture, zoom: f32) -> egui::TextureId {
+        let key @ (.., shrink) = (self.frame, self.due, zoom.recip().max(1.0) as u32);
+        if let Some((.., texture)) = self
+            .texture
+            .as_ref()
+            .filter(|(old, its, _)| old == picture && *its == key)
+        {
+            return texture.id();
+        }
+        let mut image = self.levels(picture).to_image();
+        if shrink > 1 {
+            image = image::imageops::thumbnail(
+                &image,
+                image.width().div_ceil(shrink),
+                image.height().div_ceil(shrink),
+            );
+        }
         self.texture
-            .take_if(|(old, frame, _)| old != picture || *frame != self.frame);
-        let (.., texture) = self.texture.get_or_insert_with(|| {
-            let image = match self.frame {
-                Some(index) => picture.frames.frame(index).to_image(),
-                None => picture.frames.picture().to_image(),
-            };
-            (
+            .insert((
                 picture.clone(),
-                self.frame,
+                key,
                 widgets::load_texture(ui.ctx(), &image),
-            )
-        });
-        texture.id()
+            ))
+            .2
+            .id()
     }
 
     fn controls(&mut self, ui: &mut Ui, picture: &Picture) {
@@ -115,44 +166,56 @@ impl PixelsView {
         if widgets::icon_button(ui, zoom > 0, icon::MINUS, "Zoom out (wheel)") {
             self.zoom = Some(zoom - 1);
         }
-        ui.add_sized([32.0, 26.0], egui::Label::new(format!("{}×", ZOOMS[zoom])));
+        ui.add_sized(
+            [32.0, 26.0],
+            egui::Label::new(if ZOOMS[zoom] < 1.0 {
+                format!("1/{}", ZOOMS[zoom].recip())
+            } else {
+                format!("{}×", ZOOMS[zoom])
+            }),
+        );
         if widgets::icon_button(ui, zoom + 1 < ZOOMS.len(), icon::PLUS, "Zoom in (wheel)") {
             self.zoom = Some(zoom + 1);
         }
         if ui.button("Fit").clicked() {
             (self.zoom, self.pan) = (None, Vec2::ZERO);
         }
+        if ZOOMS[zoom] < 1.0 {
+            widgets::badge(ui, "AVERAGED", theme::CAUTION)
+                .on_hover_text("Zoom in to 1× for exact pixels");
+        }
         let count = picture.frames.frame_count();
         if count > 1 {
             ui.separator();
-            let label = |frame: Option<u32>| {
-                frame.map_or(format!("Mean of {count} frames"), |n| format!("Frame {n}"))
+            let mut single = self.frame.is_some();
+            let seen = if picture.frames.picture_count() > 1 {
+                "the motion"
+            } else {
+                "their mean"
             };
-            egui::ComboBox::from_id_salt("frame")
-                .selected_text(label(self.frame))
-                .width(150.0)
-                .show_ui(ui, |ui| {
-                    for frame in std::iter::once(None).chain((0..count).map(Some)) {
-                        ui.selectable_value(&mut self.frame, frame, label(frame));
-                    }
-                });
+            ui.checkbox(&mut single, "Frame").on_hover_text(format!(
+                "Shows one of the {count} frames, in place of {seen}"
+            ));
+            self.frame = single.then_some(self.frame.unwrap_or(0));
+            if let Some(frame) = &mut self.frame {
+                ui.add(egui::DragValue::new(frame).range(0..=count - 1).speed(0.1));
+            }
         }
-        let levels = picture.frames.picture();
+        let levels = self.hovered.map(|_| self.levels(picture));
         widgets::from_right(ui, |ui| {
             match self
                 .hovered
-                .filter(|&[x, y]| x < levels.width() && y < levels.height())
+                .zip(levels)
+                .filter(|([x, y], levels)| *x < levels.width() && *y < levels.height())
             {
-                Some([x, y]) => {
+                Some(([x, y], levels)) => {
                     let ([r, g, b], max) = (levels.pixel(x, y), levels.max_level());
-                    ui.label(
-                        RichText::new(format!(
-                            "x {x:<4} y {y:<4}  R {r:<3} G {g:<3} B {b:<3} of {max}"
-                        ))
-                        .monospace(),
-                    );
+                    let text = format!("x {x:<4} y {y:<4}  R {r:<3} G {g:<3} B {b:<3} of {max}");
+                    ui.add(egui::Label::new(RichText::new(text).monospace()).truncate());
                 }
-                None => drop(ui.weak("Wheel to zoom, drag to pan")),
+                None => drop(ui.add(
+                    egui::Label::new(RichText::new("Wheel to zoom, drag to pan").weak()).truncate(),
+                )),
             }
         });
     }

@@ -1,35 +1,35 @@
-//! Lays the window out.
-
-use std::sync::Arc;
+//! Lays the window out, and hands each command to the part that it is for.
 
 use bevy::prelude::*;
-use bevy::window::{PrimaryWindow, RequestRedraw, WindowCloseRequested};
-use bevy_egui::egui::{self, Key, Modifiers, RichText, Ui};
+use bevy::window::{FileDragAndDrop, PrimaryWindow, WindowCloseRequested};
+use bevy_egui::egui::{self, RichText, Ui};
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPrimaryContextPass, PrimaryEguiContext};
 use egui_phosphor::regular as icon;
+use serde::{Deserialize, Serialize};
 
 use super::bench::Bench;
+use super::commands::{self, Command, FileCommand, StepCommand};
 use super::connection::Connection;
-use super::file_actions::{Action, FileActions};
+use super::editor::{Editor, FileActions};
 use super::glass::{GlassScene, GlassView};
 use super::inspection::InspectionView;
+use super::panels::{self, PanelEditor};
 use super::pixels_view::PixelsView;
-use super::set_list::SetList;
-use super::{datasheet_view, theme, widgets};
-
-/// Frames drawn after input, in which egui settles its layout and the drawing reaches the screen.
-const SETTLING_FRAMES: u8 = 3;
+use super::redraw::Waker;
+use super::timing::TimingView;
+use super::{datasheet, theme, widgets};
+use crate::link::Picture;
+use crate::pattern::Content;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Screen>()
         .add_systems(Startup, spawn_camera)
-        .add_systems(Update, (close, title))
+        .add_systems(Update, (close, title, take_drops))
         .add_systems(EguiPrimaryContextPass, draw);
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Tab {
-    #[default]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Tab {
     Pixels,
     Glass,
     Datasheet,
@@ -37,23 +37,26 @@ enum Tab {
     Inspect,
 }
 
-const TABS: [(Tab, &str, &str, Key); 5] = [
-    (Tab::Pixels, icon::GRID_FOUR, "Pixels", Key::Num1),
-    (Tab::Glass, icon::CUBE, "Glass", Key::Num2),
-    (Tab::Datasheet, icon::FILE_TEXT, "Datasheet", Key::Num3),
-    (Tab::Timing, icon::WAVE_SQUARE, "Timing", Key::Num4),
-    (Tab::Inspect, icon::CLIPBOARD_TEXT, "Inspect", Key::Num5),
+const TABS: [(Tab, &str); 5] = [
+    (Tab::Pixels, icon::GRID_FOUR),
+    (Tab::Glass, icon::CUBE),
+    (Tab::Datasheet, icon::FILE_TEXT),
+    (Tab::Timing, icon::WAVE_SQUARE),
+    (Tab::Inspect, icon::CLIPBOARD_TEXT),
 ];
 
 #[derive(Resource, Default)]
 struct Screen {
     themed: bool,
-    frames_left: u8,
-    tab: Tab,
+    showing_keys: bool,
+    /// A file is being dragged over the window.
+    awaiting_drop: bool,
     files: FileActions,
-    list: SetList,
+    editor: Editor,
+    panel_editor: Option<PanelEditor>,
     pixels: PixelsView,
     glass: GlassView,
+    timing: TimingView,
     inspection: InspectionView,
 }
 
@@ -68,12 +71,23 @@ fn close(
     mut screen: ResMut<Screen>,
     mut bench: ResMut<Bench>,
     mut connection: ResMut<Connection>,
+    window: Single<&Window, With<PrimaryWindow>>,
     mut exit: MessageWriter<AppExit>,
 ) {
     if requests.read().count() > 0 {
-        screen.files.request(Action::Quit, &mut bench);
+        bench.commands.push(FileCommand::Quit);
     }
-    if screen.files.quit {
+    if std::mem::take(&mut screen.files.quit) {
+        screen.editor.close();
+        let Bench {
+            settings, panel, ..
+        } = &mut *bench;
+        (settings.panel, settings.port) = (Some(panel.name.clone()), connection.real_port());
+        (settings.window_width, settings.window_height) =
+            (window.width() as u32, window.height() as u32);
+        settings
+            .save()
+            .unwrap_or_else(|error| eprintln!("warning: {error}"));
         connection.close();
         exit.write(AppExit::Success);
     }
@@ -91,26 +105,37 @@ fn title(bench: Res<Bench>, mut window: Single<&mut Window, With<PrimaryWindow>>
     }
 }
 
+fn take_drops(
+    mut drops: MessageReader<FileDragAndDrop>,
+    mut screen: ResMut<Screen>,
+    mut bench: ResMut<Bench>,
+    waker: Res<Waker>,
+) {
+    for drop in drops.read() {
+        screen.awaiting_drop = matches!(drop, FileDragAndDrop::HoveredFile { .. });
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
+            bench.commands.push(FileCommand::OpenFile(path_buf.clone()));
+        }
+        waker.wake();
+    }
+}
+
 fn draw(
     mut contexts: EguiContexts,
     mut screen: ResMut<Screen>,
     mut bench: ResMut<Bench>,
     mut connection: ResMut<Connection>,
     mut scene: ResMut<GlassScene>,
-    mut redraw: MessageWriter<RequestRedraw>,
+    waker: Res<Waker>,
 ) -> Result {
     let context = contexts.ctx_mut()?;
-    if !screen.themed || context.input(|input| !input.events.is_empty()) {
-        screen.frames_left = SETTLING_FRAMES;
-    }
-    if screen.frames_left > 0 {
-        screen.frames_left -= 1;
-        redraw.write(RequestRedraw);
-    }
+    // bevy_egui leaves egui to assume 2048, which is less than the largest panel and any GPU's limit.
+    context.input_mut(|input| input.max_texture_side = 8192);
     if std::mem::replace(&mut screen.themed, true) {
         screen.show(context, &mut bench, &mut connection, &mut scene);
     } else {
         theme::install(context);
+        waker.serve(context);
     }
     Ok(())
 }
@@ -123,136 +148,178 @@ impl Screen {
         connection: &mut Connection,
         scene: &mut GlassScene,
     ) {
-        if !self.files.is_modal()
-            && !self.inspection.is_modal()
-            && !context.egui_wants_keyboard_input()
-            && !context.any_popup_open()
-        {
-            self.keys(context, bench, connection);
-        }
+        self.keys(context, bench);
+        self.obey(bench, connection);
+        self.editor
+            .update(context, bench, connection.report().sending);
         let root = egui::UiBuilder::new()
             .layer_id(egui::LayerId::background())
             .max_rect(context.viewport_rect());
         let ui = &mut Ui::new(context.clone(), "window".into(), root);
+        let bar = |panel: egui::Panel| panel.resizable(false).frame(theme::bar());
+        let tab = bench.settings.tab;
 
-        egui::Panel::top("top")
-            .resizable(false)
-            .frame(theme::bar())
-            .show(ui, |ui| {
-                ui.horizontal(|ui| {
-                    panel_picker(ui, bench, connection);
-                    widgets::from_right(ui, |ui| {
-                        self.files.buttons(ui, bench);
-                        panel_summary(ui, &bench.panel);
-                    });
+        bar(egui::Panel::top("top")).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                panels::picker(ui, bench, connection);
+                widgets::from_right(ui, |ui| {
+                    bench
+                        .commands
+                        .button(ui, true, widgets::icon(icon::KEYBOARD), Command::Help);
+                    FileActions::buttons(ui, bench);
+                    panels::summary(ui, bench);
                 });
             });
-        egui::Panel::bottom("connection")
-            .resizable(false)
-            .frame(theme::bar())
-            .show(ui, |ui| {
-                ui.horizontal(|ui| connection.show(ui, self.picture(bench).as_ref()));
-            });
-        let side = egui::Panel::left("set")
-            .resizable(true)
-            .default_size(280.0)
-            .size_range(260.0..=420.0);
-        if self.tab != Tab::Inspect {
-            side.frame(theme::bar())
-                .show(ui, |ui| self.list.show(ui, bench));
+        });
+        bar(egui::Panel::bottom("connection")).show(ui, |ui| {
+            ui.horizontal(|ui| connection.show(ui, self.picture(bench).as_ref()));
+        });
+        if tab != Tab::Inspect {
+            let side = egui::Panel::left("set")
+                .default_size(bench.settings.list_width.into())
+                .size_range(270.0..=420.0);
+            let shown = side
+                .frame(theme::bar())
+                .show(ui, |ui| self.editor.show_list(ui, bench));
+            bench.settings.list_width = shown.response.rect.width() as u16;
         }
-        egui::Panel::top("tabs")
-            .resizable(false)
-            .frame(theme::bar())
-            .show(ui, |ui| {
-                ui.horizontal(|ui| self.tabs(ui, bench));
-            });
+        bar(egui::Panel::top("tabs")).show(ui, |ui| ui.horizontal(|ui| tabs(ui, bench)));
+        if tab == Tab::Pixels && bench.document.step().is_some() {
+            let side = egui::Panel::right("step")
+                .default_size(bench.settings.editor_width.into())
+                .size_range(290.0..=560.0);
+            let shown = side
+                .frame(theme::bar())
+                .show(ui, |ui| self.editor.show_step(ui, bench));
+            bench.settings.editor_width = shown.response.rect.width() as u16;
+        }
         let picture = self.picture(bench);
         egui::CentralPanel::default()
             .frame(egui::Frame::new().fill(theme::BACKDROP))
-            .show(ui, |ui| match (self.tab, &picture) {
+            .show(ui, |ui| match (tab, &picture) {
                 (Tab::Inspect, _) => self.inspection.show(ui, bench, connection),
-                (Tab::Datasheet | Tab::Timing, _) => datasheet_view::show(ui, &bench.panel),
+                (Tab::Datasheet, _) => datasheet::show(ui, bench),
+                (Tab::Timing, _) => self.timing.show(ui, bench, connection),
                 (Tab::Pixels, Some(picture)) => self.pixels.show(ui, picture),
                 (Tab::Glass, Some(picture)) => self.glass.show(ui, picture, bench, scene),
-                (_, None) => drop(ui.centered_and_justified(|ui| {
-                    ui.weak("This set is empty. Choose Add to put a pattern in it.")
-                })),
+                (_, None) => no_picture(ui, bench),
             });
+
+        self.editor.show_dialogs(context, bench);
+        self.panel_editor
+            .take_if(|editor| !editor.show(context, bench, connection));
         self.files.show(context, bench);
+        self.showing_keys = self.showing_keys && commands::show_keys(context);
+        if self.awaiting_drop {
+            widgets::veil(
+                context,
+                "Drop a picture, a set, a panel file or a device tree",
+            );
+        }
         bench.toasts.show(context);
-        connection.follow(picture.as_ref());
+        connection.follow(self.picture(bench).as_ref());
+        if !bench.commands.0.is_empty() || self.files.quit {
+            context.request_repaint();
+        }
     }
 
     /// What belongs on the panel.
-    fn picture(&mut self, bench: &mut Bench) -> Option<crate::link::Picture> {
-        match self.tab {
+    fn picture(&mut self, bench: &mut Bench) -> Option<Picture> {
+        match bench.settings.tab {
             Tab::Inspect => self.inspection.picture(bench),
             _ => bench.picture(),
         }
     }
 
-    fn keys(&mut self, context: &egui::Context, bench: &mut Bench, connection: &mut Connection) {
-        if self.tab != Tab::Inspect {
-            self.list.keys(context, &mut bench.document);
-        }
-        let pressed = |key| context.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        if let Some((tab, ..)) = TABS.into_iter().find(|&(.., key)| pressed(key)) {
-            self.tab = tab;
-        }
-        if pressed(Key::L) {
-            connection.toggle_live();
-        }
-    }
-
-    fn tabs(&mut self, ui: &mut Ui, bench: &Bench) {
-        for (tab, icon, label, key) in TABS {
-            let tip = format!("Key {}", key.name());
-            ui.selectable_value(&mut self.tab, tab, format!("{icon} {label}"))
-                .on_hover_text(tip);
-        }
-        if let Some(step) = bench
-            .document
-            .step()
-            .filter(|_| matches!(self.tab, Tab::Pixels | Tab::Glass))
-        {
-            let description = RichText::new(step.pattern.description()).weak();
-            widgets::from_right(ui, |ui| {
-                drop(ui.add(egui::Label::new(description).truncate()))
-            });
-        }
-    }
-}
-
-fn panel_picker(ui: &mut Ui, bench: &mut Bench, connection: &mut Connection) {
-    ui.weak("Panel");
-    let name = RichText::new(&bench.panel.name).font(theme::bold(13.0));
-    egui::ComboBox::from_id_salt("panel")
-        .selected_text(name)
-        .width(214.0)
-        .height(400.0)
-        .show_ui(ui, |ui| {
-            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-            for panel in bench.panels.clone() {
-                let chosen = Arc::ptr_eq(&panel, &bench.panel);
-                let entry = egui::Button::selectable(chosen, &panel.name)
-                    .right_text(RichText::new(&panel.summary).weak());
-                if ui.add(entry.min_size(egui::vec2(480.0, 0.0))).clicked() && !chosen {
-                    bench.choose_panel(panel, connection);
-                }
-            }
+    fn keys(&self, context: &egui::Context, bench: &mut Bench) {
+        let inspecting = bench.settings.tab == Tab::Inspect;
+        let modal = self.files.is_modal()
+            || self.editor.is_modal()
+            || self.panel_editor.is_some()
+            || self.showing_keys
+            || inspecting && self.inspection.is_modal();
+        let typing = context.egui_wants_keyboard_input() || context.any_popup_open();
+        let pressed = commands::take_keys(context, |command| match command {
+            Command::PowerOff => true,
+            // A panel that is being edited would be lost.
+            Command::File(FileCommand::Quit) => self.panel_editor.is_none(),
+            _ if modal => false,
+            Command::Step(_) | Command::File(FileCommand::AddPictures) if inspecting => false,
+            Command::File(_)
+            | Command::Send
+            | Command::Help
+            | Command::Step(StepCommand::Library) => true,
+            _ => !typing,
         });
+        bench.commands.0.extend(pressed);
+    }
+
+    fn obey(&mut self, bench: &mut Bench, connection: &mut Connection) {
+        for command in std::mem::take(&mut bench.commands.0) {
+            match command {
+                Command::File(FileCommand::Quit) if self.panel_editor.is_some() => {
+                    bench.toasts.notice("Save or cancel the panel first.")
+                }
+                Command::File(FileCommand::OpenFile(path)) if panels::is_panel_file(&path) => {
+                    self.panel_editor =
+                        panels::open(&path, bench, connection).or(self.panel_editor.take());
+                }
+                Command::File(FileCommand::ExportFrame) => {
+                    let image = self
+                        .picture(bench)
+                        .map(|picture| self.pixels.image(&picture));
+                    image
+                        .into_iter()
+                        .for_each(|image| self.files.export_frame(image, bench));
+                }
+                Command::File(command) => self.files.request(command, bench),
+                Command::Step(command) => self.editor.obey(command, bench),
+                Command::Show(tab) => bench.settings.tab = tab,
+                Command::Live => connection.toggle_live(),
+                Command::Send => self
+                    .picture(bench)
+                    .iter()
+                    .for_each(|picture| connection.send(picture)),
+                Command::PowerOff => connection.power_off(),
+                Command::EditPanel => self.panel_editor = Some(PanelEditor::edit(bench)),
+                Command::CopyPanel(panel) => {
+                    self.panel_editor = Some(PanelEditor::copy(
+                        panel.as_deref().unwrap_or(&bench.panel),
+                        bench,
+                    ))
+                }
+                Command::ImportPanel => self.panel_editor = Some(PanelEditor::import(bench)),
+                Command::Help => self.showing_keys = true,
+            }
+        }
+    }
 }
 
-/// Fills what room the bar has left.
-fn panel_summary(ui: &mut Ui, panel: &crate::panel::Panel) {
-    let pixels = panel.pixels;
-    let text = format!(
-        "{}  ·  {} × {}  ·  {}-bit dots",
-        panel.summary, pixels.width, pixels.height, pixels.bits_per_dot
-    );
-    widgets::from_left(ui, |ui| {
-        ui.add_space(14.0);
-        ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
-    });
+fn tabs(ui: &mut Ui, bench: &mut Bench) {
+    let shown = bench.settings.tab;
+    for (tab, icon) in TABS {
+        let button = egui::Button::selectable(tab == shown, format!("{icon} {tab:?}"));
+        bench.commands.button(ui, true, button, Command::Show(tab));
+    }
+    // The Pixels tab has the step's editor, which says this and more.
+    if let Some(step) = bench.document.step().filter(|_| shown == Tab::Glass) {
+        let text = match &step.content {
+            Content::Pattern(pattern) if step.note.is_empty() => pattern.description(),
+            _ => &step.note,
+        };
+        widgets::from_right(ui, |ui| {
+            drop(ui.add(egui::Label::new(RichText::new(text).weak()).truncate()))
+        });
+    }
+}
+
+fn no_picture(ui: &mut Ui, bench: &mut Bench) {
+    let text = match bench.outcome() {
+        Some(Err(error)) => RichText::new(error).color(theme::BAD),
+        _ => RichText::new("This set is empty. Choose Add for a pattern, or drop a picture here.")
+            .weak(),
+    };
+    egui::Frame::new()
+        .inner_margin(40)
+        .show(ui, |ui| ui.centered_and_justified(|ui| ui.label(text)));
 }

@@ -22,6 +22,13 @@ impl Toasts {
         self.push(text.to_string(), None);
     }
 
+    pub fn report(&mut self, outcome: Result<String, impl ToString>) {
+        match outcome {
+            Ok(text) => self.notice(text),
+            Err(error) => self.error(error),
+        }
+    }
+
     fn push(&mut self, text: String, until: Option<Instant>) {
         self.0.retain(|(old, _)| *old != text);
         self.0.push((text, until));
@@ -30,6 +37,9 @@ impl Toasts {
     pub fn show(&mut self, context: &egui::Context) {
         self.0
             .retain(|(_, until)| until.is_none_or(|until| Instant::now() < until));
+        if let Some(soonest) = self.0.iter().filter_map(|(_, until)| *until).min() {
+            context.request_repaint_after(soonest.saturating_duration_since(Instant::now()));
+        }
         let area =
             egui::Area::new("toasts".into()).anchor(egui::Align2::RIGHT_BOTTOM, [-14.0, -98.0]);
         area.order(egui::Order::Foreground).show(context, |ui| {

@@ -18,10 +18,11 @@ pub fn badge(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
     response
 }
 
-/// A button that is only an icon. Returns whether it was clicked.
+/// Shows an [`icon`], and returns whether it was clicked.
 pub fn icon_button(ui: &mut Ui, enabled: bool, icon: &str, tip: &str) -> bool {
-    let button = egui::Button::new(RichText::new(icon).size(15.0));
-    ui.add_enabled(enabled, button).on_hover_text(tip).clicked()
+    ui.add_enabled(enabled, self::icon(icon))
+        .on_hover_text(tip)
+        .clicked()
 }
 
 /// A labelled on-off switch. Returns whether it was flipped.
@@ -75,4 +76,217 @@ pub fn load_texture(context: &egui::Context, image: &image::RgbImage) -> egui::T
         egui::ColorImage::from_rgb(size, image),
         egui::TextureOptions::NEAREST,
     )
+}
+
+/// The box that holds a number in a form.
+pub const NUMBER_BOX: egui::Vec2 = egui::vec2(62.0, 26.0);
+
+/// A button that is only an icon.
+pub fn icon(icon: &str) -> egui::Button<'static> {
+    egui::Button::new(RichText::new(icon).size(15.0))
+}
+
+pub fn subheading(ui: &mut Ui, text: &str) {
+    ui.label(
+        RichText::new(text)
+            .font(theme::bold(13.0))
+            .color(theme::ACCENT),
+    );
+}
+
+/// A raised box, as wide as there is room.
+pub fn card(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    theme::bar().corner_radius(6).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing = egui::vec2(6.0, 5.0);
+        contents(ui);
+    });
+}
+
+/// A message in a tinted box, with any controls that answer it.
+pub fn callout<R>(
+    ui: &mut Ui,
+    colour: Color32,
+    text: &str,
+    controls: impl FnOnce(&mut Ui) -> R,
+) -> R {
+    let frame = egui::Frame::new()
+        .fill(colour.gamma_multiply(0.12))
+        .corner_radius(5)
+        .inner_margin(8);
+    let shown = frame.show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.add(egui::Label::new(RichText::new(text).color(colour)).wrap());
+        controls(ui)
+    });
+    shown.inner
+}
+
+/// Text in a column of a table.
+pub fn cell(ui: &mut Ui, width: f32, align: egui::Align, text: RichText) {
+    ui.allocate_ui_with_layout(
+        egui::vec2(width, 17.0),
+        egui::Layout::top_down(align),
+        |ui| {
+            ui.set_width(width);
+            ui.add(egui::Label::new(text).truncate());
+        },
+    );
+}
+
+/// A row of a narrow form. The response is its label's.
+pub fn field<R>(
+    ui: &mut Ui,
+    label: &str,
+    controls: impl FnOnce(&mut Ui) -> R,
+) -> egui::InnerResponse<R> {
+    labelled(ui, 76.0, label, controls)
+}
+
+/// A row of a form with long labels.
+pub fn wide_field<R>(
+    ui: &mut Ui,
+    label: &str,
+    controls: impl FnOnce(&mut Ui) -> R,
+) -> egui::InnerResponse<R> {
+    labelled(ui, 132.0, label, controls)
+}
+
+fn labelled<R>(
+    ui: &mut Ui,
+    width: f32,
+    label: &str,
+    controls: impl FnOnce(&mut Ui) -> R,
+) -> egui::InnerResponse<R> {
+    let row = ui.horizontal(|ui| {
+        let (rect, response) =
+            ui.allocate_exact_size(egui::vec2(width, NUMBER_BOX.y), egui::Sense::hover());
+        ui.painter().text(
+            rect.left_center(),
+            egui::Align2::LEFT_CENTER,
+            label,
+            egui::FontId::proportional(13.0),
+            theme::MUTED,
+        );
+        egui::InnerResponse::new(controls(ui), response)
+    });
+    row.inner
+}
+
+/// A drop-down list of `options`, each with its label.
+pub fn choose<T: Copy + PartialEq>(ui: &mut Ui, id: &str, value: &mut T, options: &[(T, &str)]) {
+    let shown = options
+        .iter()
+        .find(|(option, _)| option == value)
+        .map_or("", |(_, label)| label);
+    egui::ComboBox::from_id_salt(id)
+        .selected_text(shown)
+        .width(120.0)
+        .height(400.0)
+        .show_ui(ui, |ui| {
+            for &(option, label) in options {
+                ui.selectable_value(value, option, label);
+            }
+        });
+}
+
+/// A number as it was typed, with a decimal point or comma.
+pub fn decimal(text: &str) -> Option<f64> {
+    text.trim()
+        .replace(',', ".")
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+}
+
+/// A box in which a number is typed, and shown with all its digits.
+pub fn number<N: egui::emath::Numeric>(
+    ui: &mut Ui,
+    value: &mut N,
+    range: std::ops::RangeInclusive<N>,
+) {
+    let speed = if N::INTEGRAL {
+        0.25
+    } else {
+        (value.to_f64() / 200.0).max(1e-4)
+    };
+    let field = egui::DragValue::new(value)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed);
+    ui.add_sized(
+        NUMBER_BOX,
+        field
+            .custom_formatter(|number, _| number.to_string())
+            .custom_parser(decimal),
+    );
+}
+
+/// A dialog that has the window to itself. `None` when it was dismissed.
+pub fn modal<R>(
+    context: &egui::Context,
+    title: &str,
+    width: f32,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> Option<R> {
+    let frame = egui::Frame::popup(&context.global_style()).inner_margin(18);
+    let shown = egui::Modal::new(title.to_owned().into())
+        .frame(frame)
+        .show(context, |ui| {
+            ui.set_width(width);
+            let mut closed = false;
+            ui.horizontal(|ui| {
+                from_right(ui, |ui| {
+                    closed = ui
+                        .add(icon(egui_phosphor::regular::X).frame(false))
+                        .clicked();
+                    from_left(ui, |ui| {
+                        drop(ui.add(egui::Label::new(RichText::new(title).heading()).truncate()))
+                    });
+                });
+            });
+            Some(contents(ui)).filter(|_| !closed)
+        });
+    if shown.should_close() {
+        None
+    } else {
+        shown.inner
+    }
+}
+
+/// A dialog's buttons, from the right; Enter gives the first. Returns the one that was chosen.
+pub fn answers<const N: usize>(ui: &mut Ui, labels: [&str; N]) -> Option<usize> {
+    let mut answer = None;
+    ui.add_space(10.0);
+    ui.horizontal(|ui| {
+        from_right(ui, |ui| {
+            for (index, label) in labels.into_iter().enumerate() {
+                if ui
+                    .add(egui::Button::new(label).selected(index == 0))
+                    .clicked()
+                {
+                    answer = Some(index);
+                }
+            }
+        });
+    });
+    answer.or(ui
+        .input(|input| input.key_pressed(egui::Key::Enter))
+        .then_some(0))
+}
+
+/// Dims the whole window behind one line of text.
+pub fn veil(context: &egui::Context, text: &str) {
+    let (painter, area) = (
+        context.layer_painter(egui::LayerId::new(egui::Order::Foreground, "veil".into())),
+        context.viewport_rect(),
+    );
+    painter.rect_filled(area, 0, Color32::from_black_alpha(200));
+    painter.text(
+        area.center(),
+        egui::Align2::CENTER_CENTER,
+        text,
+        theme::bold(20.0),
+        theme::TEXT,
+    );
 }

@@ -9,6 +9,7 @@ use super::source::Source;
 use crate::glass::View;
 use crate::link::SIM_PORT;
 use crate::panel::Panel;
+use crate::pattern::MAX_DWELL_S;
 
 /// A test-pattern workstation for raw LCD modules. With no command, opens the window.
 #[derive(Parser)]
@@ -23,6 +24,7 @@ pub struct Arguments {
 const AFTER_HELP: &str = "\
 Examples:
   panelbench render --panel TCG057VGLCS-H50 --pattern gray-ramp -o ramp.png
+  panelbench preview --panel TCG075VGLCE-G00 --pattern window area=25 --v-angle -40 -o glass.png
   panelbench send --port sim --panel KCS077VG2EA-G43 --set datasheet
 
 Exit status: 0 done; 1 out of specification, or the bridge failed; 2 bad input or usage.";
@@ -44,8 +46,15 @@ pub struct Window {
 pub enum Command {
     /// List the panels
     Panels(Output),
-    /// List the patterns
-    Patterns(Output),
+    /// List the patterns, or one pattern's parameters
+    Patterns {
+        /// The pattern to describe
+        name: Option<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// List the built-in pattern sets
+    Sets(Output),
     /// List the serial ports
     Ports(Output),
     /// Write a pattern's exact pixels to a file
@@ -60,10 +69,16 @@ pub enum Command {
     Status(Target),
     /// Power the panel down in order
     Off(Target),
+    /// Check a timing against the datasheet, or export it
+    Timing(super::timing::Timing),
+    /// Make a panel file from an X11 modeline or a device tree
+    ImportPanel(super::timing::ImportPanel),
     /// Judge a module by its datasheet's limits and inspection standard
     Inspect(super::inspect::Inspect),
     /// Run a simulated bridge on a pseudo-terminal until interrupted
     BridgeSim(BridgeSim),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Clone, Copy)]
@@ -163,9 +178,15 @@ pub struct Send {
     pub panel: PanelChoice,
     #[command(flatten)]
     pub source: Source,
-    /// How long each step of a set stays
-    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = |text: &str| number(text, 0.0, 86_400.0))]
-    pub dwell: f64,
+    /// How long each step of a set stays [default: the step's own dwell, else 1]
+    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number(text, 0.0, MAX_DWELL_S))]
+    pub dwell: Option<f64>,
+    /// Play the set over and over, until interrupted
+    #[arg(long = "loop", conflicts_with_all = ["pattern", "image", "json"])]
+    pub repeat: bool,
+    /// Drive the panel even if its timing breaks the datasheet's limits, which may harm it
+    #[arg(long)]
+    pub allow_out_of_spec: bool,
     /// The bridge powers down after this long without a command; 0 means never
     #[arg(long, value_name = "SECONDS", default_value_t = 3600)]
     pub off_after: u32,

@@ -1,83 +1,11 @@
-//! `send`, `status`, `off` and `bridge-sim`.
-
-use std::time::Duration;
+//! `status`, `off` and `bridge-sim`.
 
 use bridge_core::message::Achieved;
 use serde_json::json;
 
 use super::Failure;
-use super::args::{BridgeSim, Send, Target};
+use super::args::{BridgeSim, Target};
 use crate::link::Client;
-use crate::panel::Panel;
-
-pub fn send(send: &Send) -> Result<(), Failure> {
-    let panel = send.panel.load()?;
-    let steps = send.source.slides(&panel)?;
-    let vcont_mv = send
-        .vcont
-        .map(|volts| checked_vcont_mv(&panel, volts))
-        .transpose()?;
-    let mut client = Client::open(&send.target.port)?;
-    let simulated = client.identity().simulated;
-    if let Some(percent) = send.backlight {
-        client.set_backlight(percent)?;
-    }
-    let (mut picture_bytes, mut last) = (0, None);
-    for (number, step) in (1..).zip(&steps) {
-        let shown = client.show(&panel, &(step.render)(), send.off_after)?;
-        if let Some(vcont_mv) = vcont_mv {
-            client.set_vcont(vcont_mv)?;
-        }
-        picture_bytes += shown.picture_bytes;
-        last = Some((step, shown));
-        if steps.len() > 1 {
-            eprintln!("{number}/{} {}", steps.len(), step.name);
-        }
-        if number < steps.len() {
-            std::thread::sleep(Duration::from_secs_f64(send.dwell));
-        }
-    }
-    if let Some((step, shown)) = last {
-        let place = if simulated {
-            "on panel (simulated)"
-        } else {
-            "on panel"
-        };
-        let text = format!(
-            "{} is {place}: {} at {}, checksum {:08x} verified, {picture_bytes} bytes sent",
-            step.name,
-            panel.name,
-            timing(shown.achieved),
-            shown.checksum,
-        );
-        let json = json!({
-            "verified": true,
-            "simulated": simulated,
-            "panel": panel.name,
-            "steps": steps.len(),
-            "picture_bytes": picture_bytes,
-            "checksum": format!("{:08x}", shown.checksum),
-            "clock_hz": shown.achieved.clock_hz,
-            "refresh_hz": refresh_hz(shown.achieved),
-        });
-        send.target.output.print(json, &text);
-    }
-    Ok(())
-}
-
-fn checked_vcont_mv(panel: &Panel, volts: f64) -> Result<u16, Failure> {
-    let range = panel.bridge_config().vcont;
-    let range = range.ok_or_else(|| Failure::Usage(format!("{} has no VCONT", panel.name)))?;
-    let vcont_mv = (volts * 1e3).round() as u16;
-    if (range.min_mv..=range.max_mv).contains(&vcont_mv) {
-        return Ok(vcont_mv);
-    }
-    let [min_v, max_v] = [range.min_mv, range.max_mv].map(|mv| f64::from(mv) / 1e3);
-    Err(Failure::Usage(format!(
-        "VCONT on {} must be from {min_v} to {max_v} V",
-        panel.name
-    )))
-}
 
 pub fn status(target: &Target) -> Result<(), Failure> {
     report(target, &mut Client::open(&target.port)?)
@@ -138,11 +66,11 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
     Ok(())
 }
 
-fn refresh_hz(achieved: Achieved) -> f64 {
+pub fn refresh_hz(achieved: Achieved) -> f64 {
     f64::from(achieved.refresh_millihz) / 1e3
 }
 
-fn timing(achieved: Achieved) -> String {
+pub fn timing(achieved: Achieved) -> String {
     format!(
         "{:.3} MHz, {:.2} Hz",
         f64::from(achieved.clock_hz) / 1e6,

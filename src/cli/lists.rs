@@ -1,10 +1,11 @@
-//! `panels`, `patterns` and `ports`.
+//! `panels`, `patterns`, `sets` and `ports`.
 
 use serde_json::{Value, json};
 
+use super::Failure;
 use super::args::Output;
 use crate::link::list_ports;
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, PatternSet};
 
 pub fn panels(output: Output) {
     let rows = super::catalog().panels.into_iter().map(|panel| {
@@ -30,13 +31,50 @@ pub fn panels(output: Output) {
     print(output, rows.collect());
 }
 
-pub fn patterns(output: Output) {
-    print(
-        output,
-        Pattern::all()
-            .map(|p| described(p.name(), p.description()))
-            .collect(),
+pub fn patterns(name: Option<&str>, output: Output) -> Result<(), Failure> {
+    let row = |pattern: &Pattern| {
+        let (name, description, mut json) = described(pattern.name(), pattern.description());
+        let parameters = pattern.parameters().map(|(parameter, _)| {
+            json!({
+                "name": parameter.name,
+                "description": parameter.help,
+                "values": parameter.kind.to_string(),
+                "default": parameter.default.to_string(),
+            })
+        });
+        json["parameters"] = parameters.collect();
+        (json["group"], json["moves"]) = (pattern.group().title().into(), pattern.moves().into());
+        (name, description, json)
+    };
+    let Some(name) = name else {
+        print(
+            output,
+            Pattern::all().map(|pattern| row(&pattern)).collect(),
+        );
+        return Ok(());
+    };
+    let pattern: Pattern = name.parse()?;
+    let (name, description, json) = row(&pattern);
+    let parameters = pattern.parameters().map(|(parameter, value)| {
+        format!(
+            "  {:20} {}: {}\n",
+            format!("{}={value}", parameter.name),
+            parameter.help,
+            parameter.kind
+        )
+    });
+    output.print(
+        json!([json]),
+        &format!("{name}\n{description}\n{}", parameters.collect::<String>()),
     );
+    Ok(())
+}
+
+pub fn sets(output: Output) -> Result<(), Failure> {
+    let rows = PatternSet::built_in_names()
+        .map(|name| Ok(described(name, &PatternSet::built_in(name)?.description)));
+    print(output, rows.collect::<Result<_, Failure>>()?);
+    Ok(())
 }
 
 pub fn ports(output: Output) {

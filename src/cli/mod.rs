@@ -5,18 +5,20 @@ mod bridge;
 mod inspect;
 mod lists;
 mod pictures;
+mod send;
 mod source;
+mod timing;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::args::{Arguments, Command};
 use crate::files::FileError;
 use crate::link::LinkError;
-use crate::names::UnknownName;
 use crate::panel::{Catalog, PanelError};
+use crate::pattern::PatternError;
 
 /// Why a command failed.
 #[derive(Debug, thiserror::Error)]
@@ -25,8 +27,10 @@ enum Failure {
     Usage(String),
     #[error("{0}")]
     OutOfSpecification(String),
+    #[error("{0}")]
+    Bridge(String),
     #[error(transparent)]
-    Name(#[from] UnknownName),
+    Pattern(#[from] PatternError),
     #[error(transparent)]
     Panel(#[from] PanelError),
     #[error(transparent)]
@@ -42,7 +46,10 @@ pub fn main() -> ExitCode {
     };
     eprintln!("error: {failure}");
     ExitCode::from(
-        if matches!(failure, Failure::Link(_) | Failure::OutOfSpecification(_)) {
+        if matches!(
+            failure,
+            Failure::Link(_) | Failure::Bridge(_) | Failure::OutOfSpecification(_)
+        ) {
             1
         } else {
             2
@@ -54,12 +61,21 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
     match arguments.command {
         None => window(arguments.window)?,
         Some(Command::Panels(output)) => lists::panels(output),
-        Some(Command::Patterns(output)) => lists::patterns(output),
+        Some(Command::Patterns { name, output }) => lists::patterns(name.as_deref(), output)?,
+        Some(Command::Sets(output)) => lists::sets(output)?,
+        Some(Command::Timing(arguments)) => timing::timing(&arguments)?,
+        Some(Command::ImportPanel(arguments)) => timing::import_panel(&arguments)?,
+        Some(Command::Completions { shell }) => {
+            // Straight to standard output, the library would panic once a reader has gone.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "panelbench", &mut script);
+            std::io::stdout().write_all(&script).ok();
+        }
         Some(Command::Ports(output)) => lists::ports(output),
         Some(Command::Render(render)) => pictures::render(&render)?,
         Some(Command::Preview(preview)) => pictures::preview(&preview)?,
         Some(Command::Probe(probe)) => pictures::probe(&probe)?,
-        Some(Command::Send(send)) => bridge::send(&send)?,
+        Some(Command::Send(send)) => send::send(&send)?,
         Some(Command::Status(target)) => bridge::status(&target)?,
         Some(Command::Off(target)) => bridge::off(&target)?,
         Some(Command::Inspect(inspect)) => inspect::inspect(&inspect)?,
@@ -72,28 +88,36 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
 fn window(window: args::Window) -> Result<(), Failure> {
     use crate::pattern::PatternSet;
 
-    let catalog = catalog();
+    let mut catalog = catalog();
     let panel = window
         .panel
         .as_deref()
         .map(|name| catalog.find(name))
         .transpose()?;
-    let (set, set_path) = match &window.set {
-        Some(source) => PatternSet::find(source)?,
-        None => (PatternSet::datasheet()?, None),
-    };
-    crate::app::run(crate::app::Launch {
+    // A panel named by its path is edited in that file, unless its name is another panel's.
+    if let Some((panel, path)) = panel.as_ref().zip(window.panel)
+        && catalog
+            .panels
+            .iter()
+            .all(|listed| listed.name != panel.name)
+    {
+        catalog.files.insert(panel.name.clone(), path.into());
+    }
+    let source = window.set.unwrap_or("datasheet".into());
+    let (set, path) = PatternSet::find(&source)?;
+    let set_source = path.ok_or(source.display().to_string());
+    let launch = crate::app::Launch {
         catalog,
         panel,
         set,
-        set_path,
+        set_source,
         port: window.port,
-    })
-    .map_err(|cause| {
-        Failure::Usage(format!(
-            "{cause}; `panelbench --help` lists the commands that need no window"
-        ))
-    })
+    };
+    crate::app::run(launch, |cause| {
+        eprintln!("error: {cause}; `panelbench --help` lists the commands that need no window");
+        std::process::exit(2)
+    });
+    Ok(())
 }
 
 #[cfg(not(feature = "gui"))]

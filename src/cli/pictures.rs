@@ -4,11 +4,11 @@ use image::RgbImage;
 
 use super::Failure;
 use super::args::{Export, Preview, Probe, Render};
-use crate::files::{self, FileError};
+use crate::files;
 use crate::glass::Glass;
-use crate::names::slug;
+
 use crate::panel::Panel;
-use crate::pattern::FrameLoop;
+use crate::pattern::{FrameLoop, set_file_name};
 
 pub fn render(render: &Render) -> Result<(), Failure> {
     export(&render.export, |_, frames| {
@@ -36,21 +36,21 @@ fn export(
     draw: impl Fn(&Panel, &FrameLoop) -> Result<RgbImage, Failure>,
 ) -> Result<(), Failure> {
     let (panel, out) = (export.panel.load()?, &export.output);
-    let steps = export.source.slides(&panel)?;
+    let steps = export.source.steps()?;
     let is_set = export.source.is_set();
     if is_set {
-        std::fs::create_dir_all(out)
-            .map_err(|error| FileError::whole(out, format!("cannot be made a folder: {error}")))?;
+        files::make_folder(out)?;
     }
-    let digits = steps.len().to_string().len().max(2);
-    for (number, step) in (1..).zip(&steps) {
-        let name = slug(&format!("{number:0digits$} {}", step.name));
+    for (index, step) in steps.iter().enumerate() {
         let path = if is_set {
-            out.join(name + ".png")
+            out.join(set_file_name(index, steps.len(), &step.name))
         } else {
             out.clone()
         };
-        files::save_image(&path, &draw(&panel, &(step.render)())?)?;
+        files::save_image(
+            &path,
+            &draw(&panel, &export.source.render(&steps, index, &panel)?)?,
+        )?;
     }
     Ok(())
 }

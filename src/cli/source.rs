@@ -6,63 +6,106 @@ use clap::Args;
 
 use super::Failure;
 use crate::panel::Panel;
-use crate::pattern::{FrameLoop, Pattern, PatternSet, PictureFile, Step};
+use crate::pattern::{Content, Fit, FrameLoop, Pattern, PatternSet, PlacedPicture, Step};
+
+#[derive(Args)]
+#[group(skip)]
+pub struct Source {
+    #[command(flatten)]
+    choice: Choice,
+    /// What to do with a picture that is not the panel's size
+    #[arg(long, value_enum, ignore_case = true, default_value_t, conflicts_with_all = ["pattern", "set"])]
+    fit: Fit,
+    /// Where a picture does not fit the bridge's memory, take the nearest one that does
+    #[arg(long)]
+    reduce: bool,
+}
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
-pub struct Source {
-    /// One pattern; `panelbench patterns` lists them
-    #[arg(long, value_name = "NAME")]
-    pattern: Option<String>,
+struct Choice {
+    /// One pattern, with any parameters: `window area=25`; `panelbench patterns` lists them
+    #[arg(long, value_name = "NAME", num_args = 1..)]
+    pattern: Option<Vec<String>>,
     /// A PNG, BMP, JPEG or PNM picture
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
-    /// A pattern set's file, or `datasheet` for the built-in one
+    /// A pattern set's file, or a name from `panelbench sets`
     #[arg(long, value_name = "FILE")]
     set: Option<PathBuf>,
 }
 
-/// One picture of a source. It is rendered when its turn comes, since a set may be long.
-pub struct Slide<'a> {
-    pub name: String,
-    pub render: Box<dyn Fn() -> FrameLoop + 'a>,
-}
-
 impl Source {
     pub fn is_set(&self) -> bool {
-        self.set.is_some()
+        self.choice.set.is_some()
     }
 
-    /// At least one slide.
-    pub fn slides<'a>(&self, panel: &'a Panel) -> Result<Vec<Slide<'a>>, Failure> {
-        let slide = |Step { name, pattern }| Slide {
-            name,
-            render: Box::new(move || pattern.render(panel)),
-        };
-        if let Some(path) = &self.image {
-            let (picture, name) = (PictureFile::load(path)?, path.display().to_string());
-            if let Some([width, height]) = picture.other_size(panel) {
-                eprintln!(
-                    "note: {name} is {width}×{height}, and is scaled to fit {}",
-                    panel.name
-                );
+    /// At least one step.
+    pub fn steps(&self) -> Result<Vec<Step>, Failure> {
+        let mut steps = match &self.choice {
+            Choice {
+                image: Some(file), ..
+            } => {
+                vec![Step::new(Content::Picture(PlacedPicture {
+                    file: file.clone(),
+                    fit: self.fit,
+                }))]
             }
-            return Ok(vec![Slide {
-                name,
-                render: Box::new(move || picture.render(panel)),
-            }]);
-        }
-        let Some(path) = &self.set else {
-            let pattern: Pattern = self.pattern.as_deref().unwrap_or_default().parse()?;
-            return Ok(vec![slide(pattern.into())]);
+            Choice {
+                set: Some(path), ..
+            } => {
+                let (set, _) = PatternSet::find(path)?;
+                if set.steps.is_empty() {
+                    return Err(Failure::Usage(format!(
+                        "{}: the set has no steps",
+                        path.display()
+                    )));
+                }
+                set.steps
+            }
+            Choice { pattern, .. } => {
+                vec![
+                    pattern
+                        .as_deref()
+                        .unwrap_or_default()
+                        .join(" ")
+                        .parse::<Pattern>()?
+                        .into(),
+                ]
+            }
         };
-        let (set, _) = PatternSet::find(path)?;
-        if set.steps.is_empty() {
-            return Err(Failure::Usage(format!(
-                "{}: the set has no steps",
-                path.display()
-            )));
+        steps.iter_mut().for_each(|step| step.reduce |= self.reduce);
+        Ok(steps)
+    }
+
+    /// Renders step `index`, and prints each way in which it departs from its source.
+    pub fn render(
+        &self,
+        steps: &[Step],
+        index: usize,
+        panel: &Panel,
+    ) -> Result<FrameLoop, Failure> {
+        let place = self.place(steps, index);
+        let rendered = steps[index]
+            .render(panel)
+            .map_err(|error| Failure::Usage(format!("{place}{error}")))?;
+        for notice in rendered.notices {
+            eprintln!("note: {place}{notice}");
         }
-        Ok(set.steps.into_iter().map(slide).collect())
+        Ok(rendered.frames)
+    }
+
+    /// What goes before a message about step `index`.
+    pub fn place(&self, steps: &[Step], index: usize) -> String {
+        let set = self.choice.set.as_ref();
+        set.map(|set| {
+            format!(
+                "{}: step {} ({}): ",
+                set.display(),
+                index + 1,
+                steps[index].name
+            )
+        })
+        .unwrap_or_default()
     }
 }

@@ -1,13 +1,15 @@
 //! Users' files: forgiving, bounded reading, and saving that never leaves half a file.
 
+mod ron_layout;
 mod ron_text;
 mod save;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-pub use ron_text::{Version, parse_ron};
-pub use save::{save, save_image};
+pub use ron_layout::to_tidy_ron;
+pub use ron_text::{Version, first_field_among, parse_ron, to_ron};
+pub use save::{make_folder, save, save_image, unused_path};
 pub use text::{MAX_FILE_BYTES, read_text};
 
 /// A file that could not be read or written.
@@ -44,7 +46,7 @@ impl FileError {
     }
 
     /// An error at the place that follows the text `before`.
-    fn after(path: &Path, before: &str, cause: impl ToString) -> Self {
+    pub(crate) fn after(path: &Path, before: &str, cause: impl ToString) -> Self {
         let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
         Self::At {
@@ -72,4 +74,9 @@ pub fn config_folder(name: &str) -> Option<PathBuf> {
 pub fn is_ron(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
+
+/// For `skip_serializing_if`, so that a file holds only what its author set.
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }

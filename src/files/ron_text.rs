@@ -35,18 +35,38 @@ impl<const NEWEST: u32> From<Version<NEWEST>> for u32 {
     }
 }
 
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+/// `value` as text that [`parse_ron`] reads.
+pub fn to_ron(value: &impl Serialize, style: ron::ser::PrettyConfig) -> Result<String, ron::Error> {
+    options().to_string_pretty(value, style)
+}
+
 /// Parses `text`, read from `path`. Letter case, semicolons and decimal commas are forgiven.
 pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, FileError> {
     if text.trim().is_empty() {
         return Err(FileError::whole(path, "is empty"));
     }
-    let options = ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME)
-        .with_recursion_limit(MAX_NESTING);
+
+    let mut depth = 0usize;
+    let too_deep = tokens(text).find(|&(_, token)| {
+        depth = match token {
+            "(" | "[" | "{" => depth + 1,
+            ")" | "]" | "}" => depth.saturating_sub(1),
+            _ => depth,
+        };
+        depth > MAX_NESTING
+    });
+    if let Some((offset, _)) = too_deep {
+        let cause = format!("brackets are nested deeper than the limit of {MAX_NESTING}");
+        return Err(FileError::after(path, &text[..offset], cause));
+    }
     let mut text = tidy_punctuation(text);
     let mut respelt = Vec::new();
     loop {
-        let error = match options.from_str(&text) {
+        let error = match options().from_str(&text) {
             Ok(value) => return Ok(value),
             Err(error) => error,
         };
@@ -90,7 +110,7 @@ fn proper_spelling(error: &ron::Error) -> Option<&'static str> {
 }
 
 /// Words, numbers and marks with their offsets; a string is one token, and comments are none.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut offset = 0;
     let in_word = |c: char| c.is_alphanumeric() || "_-.".contains(c);
     std::iter::from_fn(move || {
@@ -170,4 +190,14 @@ pub(super) fn field_offset(text: &str, field: &str) -> usize {
         .split('.')
         .map_while(|name| tokens.find(|t| t.1.eq_ignore_ascii_case(name)));
     found.last().map_or(0, |(offset, _)| offset)
+}
+
+/// Which of `fields` comes first in `text`.
+pub fn first_field_among(text: &str, fields: &[&'static str]) -> Option<&'static str> {
+    tokens(text).find_map(|(_, token)| {
+        fields
+            .iter()
+            .copied()
+            .find(|field| field.eq_ignore_ascii_case(token))
+    })
 }

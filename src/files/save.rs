@@ -1,7 +1,7 @@
 //! Atomic saves.
 
 use std::io::{self, Cursor, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{ImageFormat, RgbImage};
@@ -65,4 +65,18 @@ pub fn save_image(path: &Path, image: &RgbImage) -> Result<(), FileError> {
     }
     .map_err(|error| FileError::whole(path, error))?;
     save(path, bytes.get_ref())
+}
+
+/// Makes a folder, and those above it, unless they are there.
+pub fn make_folder(path: &Path) -> Result<(), FileError> {
+    std::fs::create_dir_all(path)
+        .map_err(|error| FileError::whole(path, format!("cannot be made a folder: {error}")))
+}
+
+/// A path in `folder` where there is nothing yet: `stem`, with a number if need be.
+pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+    let stems =
+        std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}-{number}")));
+    let mut paths = stems.map(|stem| folder.join(stem).with_extension(extension));
+    paths.find(|path| !path.exists()).unwrap_or_default()
 }

@@ -1,6 +1,7 @@
 //! Where panels come from: built in, the user's folder, or a path.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
@@ -26,10 +27,23 @@ impl Panel {
         Self::parse(path, &files::read_text(path)?)
     }
 
-    fn parse(path: &Path, text: &str) -> Result<Self, FileError> {
+    /// Validates the `text` of a panel file; `path` is for the errors.
+    pub fn parse(path: &Path, text: &str) -> Result<Self, FileError> {
         let panel = files::parse_ron(path, text)?;
         validate(&panel).map_err(|f| FileError::at_field(path, text, &f.field, &f.cause))?;
         Ok(panel)
+    }
+
+    /// The text of this panel's file.
+    pub fn to_ron(&self) -> String {
+        // Only maps with odd keys and paths can fail to be written, and a panel has neither.
+        files::to_tidy_ron("Panel", self).unwrap_or_default()
+    }
+
+    /// Writes a panel file, atomically, unless it could not be read again.
+    pub fn save(&self, path: &Path) -> Result<(), FileError> {
+        validate(self).map_err(|fault| FileError::whole(path, fault))?;
+        files::save(path, self.to_ron().as_bytes())
     }
 }
 
@@ -37,6 +51,8 @@ impl Panel {
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub panels: Vec<Panel>,
+    /// The file of each of the user's own, by the panel's name.
+    pub files: HashMap<String, PathBuf>,
     /// Files that were passed over, and why.
     pub problems: Vec<FileError>,
 }
@@ -67,20 +83,23 @@ impl Catalog {
             .collect();
         paths.sort();
         for path in paths.iter().filter(|path| files::is_ron(path)) {
-            catalog.add(path, Panel::load(path));
+            let name = catalog.add(path, Panel::load(path));
+            catalog.files.extend(name.map(|name| (name, path.clone())));
         }
         catalog
     }
 
-    fn add(&mut self, path: &Path, panel: Result<Panel, FileError>) {
+    /// Returns the name under which the panel was listed.
+    fn add(&mut self, path: &Path, panel: Result<Panel, FileError>) -> Option<String> {
         match panel {
             Ok(panel) if self.named(&panel.name).is_some() => {
                 let cause = format!("another panel is already called {}", panel.name);
                 self.problems.push(FileError::whole(path, cause));
             }
-            Ok(panel) => self.panels.push(panel),
+            Ok(panel) => return Some(self.panels.push_mut(panel).name.clone()),
             Err(problem) => self.problems.push(problem),
         }
+        None
     }
 
     fn named(&self, name: &str) -> Option<&Panel> {

@@ -11,7 +11,12 @@ const OUTPUT_HIGH_V: f64 = 3.3;
 const ROOM_C: f64 = 25.0;
 
 impl TftTiming {
-    pub(super) fn scan(&self, pixels: Pixels) -> TftScan {
+    pub fn driven_clock_mhz(&self) -> f64 {
+        self.driven.clock_mhz.unwrap_or(self.clock_mhz.typ)
+    }
+
+    /// The signals that the panel is driven with.
+    pub fn scan(&self, pixels: Pixels) -> TftScan {
         let axis = |&Blanking {
                         sync,
                         back_porch,
@@ -26,10 +31,18 @@ impl TftTiming {
             sync_level,
         };
         TftScan {
-            clock_hz: (self.clock_mhz.typ * 1e6).round() as u32,
+            clock_hz: (self.driven_clock_mhz() * 1e6).round() as u32,
             bits_per_dot: pixels.bits_per_dot,
-            horizontal: axis(self.horizontal.value(), pixels.width, self.hsync_level),
-            vertical: axis(self.vertical.value(), pixels.height, self.vsync_level),
+            horizontal: axis(
+                self.horizontal.value(),
+                pixels.width,
+                self.driven.hsync_level.unwrap_or(self.hsync_level),
+            ),
+            vertical: axis(
+                self.vertical.value(),
+                pixels.height,
+                self.driven.vsync_level.unwrap_or(self.vsync_level),
+            ),
             vsync_lead_clocks: *self.vsync_lead_clocks.value(),
             enable: self.enable,
             sampling_edge: *self.sampling_edge.value(),
@@ -73,8 +86,8 @@ fn dimming(backlight: &Backlight) -> Dimming {
         Backlight::DrivenLed {
             dimmest, brightest, ..
         } => (duty(dimmest), duty(brightest)),
-        // The output is an inverter's enable, which must not be chopped.
-        Backlight::Cfl { .. } => (FULL_DUTY_PERMILLE, FULL_DUTY_PERMILLE),
+        // The output is, or may be, an inverter's enable, which must not be chopped.
+        Backlight::Cfl { .. } | Backlight::Unknown => (FULL_DUTY_PERMILLE, FULL_DUTY_PERMILLE),
     };
     Dimming {
         dimmest_permille,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// A minimum, a typical value and a maximum.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Range<Typ> {
     pub min: Option<f64>,
@@ -36,6 +36,7 @@ impl Limits {
 impl std::fmt::Display for Limits {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match (self.min, self.max) {
+            (Some(min), Some(max)) if min == max => write!(f, "{min}"),
             (Some(min), Some(max)) => write!(f, "{min} to {max}"),
             (Some(min), None) => write!(f, "at least {min}"),
             (None, Some(max)) => write!(f, "at most {max}"),
@@ -65,6 +66,16 @@ impl<T> Sourced<T> {
     pub fn value(&self) -> &T {
         let (Self::Stated(value) | Self::Inferred(value, _)) = self;
         value
+    }
+
+    /// Takes the user's value. If it is another, it is no longer the datasheet's.
+    pub fn choose(&mut self, value: T)
+    where
+        T: PartialEq,
+    {
+        if *self.value() != value {
+            *self = Self::Inferred(value, "Chosen by the user.".to_owned());
+        }
     }
 
     /// Why the value was chosen, if it is inferred.

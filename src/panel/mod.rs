@@ -4,8 +4,11 @@
 #![allow(missing_docs, reason = "the fields are the rows of a datasheet")]
 
 mod catalog;
+mod check;
 mod drive;
 mod figure;
+pub mod import;
+mod mode;
 mod optical;
 mod supply;
 mod timing;
@@ -14,11 +17,14 @@ pub(crate) mod validate;
 use serde::{Deserialize, Serialize};
 
 pub use catalog::{Catalog, PanelError};
+pub use check::{Check, TimingReport, Verdict, Violation};
 pub use figure::{AtTemperature, Limits, Range, Rating, Sourced};
+pub use mode::VideoMode;
 pub use optical::{Chromaticity, Mode, Optical, Point, Side, ViewingAngles};
 pub use supply::{Backlight, Bias, ControlPoint, Electrical, PowerStep};
 pub use timing::{
-    Blanking, FirstDot, PeriodLimits, StnTiming, Switching, TftTiming, Timing, Violation,
+    Blanking, Departures, FirstDot, PeriodLimits, PorchLimits, StnTiming, Switching, TftTiming,
+    Timing,
 };
 
 use crate::files::Version;
@@ -66,6 +72,9 @@ pub struct Pixels {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mechanical {
+    /// These figures come from no datasheet of this panel.
+    #[serde(default)]
+    pub generic: bool,
     pub outline_mm: Size,
     pub depth_mm: f64,
     /// The opening in the bezel.
@@ -75,7 +84,7 @@ pub struct Mechanical {
     pub dot_size_mm: Option<Size>,
     pub dot_order: DotOrder,
     pub polarizer: String,
-    pub mass_g: f64,
+    pub mass_g: Option<f64>,
     pub operating_c: Limits,
     pub storage_c: Limits,
 }
@@ -122,6 +131,32 @@ impl Panel {
         }
     }
 
+    /// Changes the resolution or the dot pitch by `change`, and keeps the bezel as wide as it was.
+    pub fn reshape(&mut self, change: impl FnOnce(&mut Pixels, &mut Size)) {
+        let before = self.active_area_mm();
+        change(&mut self.pixels, &mut self.mechanical.dot_pitch_mm);
+        let after = self.active_area_mm();
+        if after == before {
+            return;
+        }
+        let Mechanical {
+            outline_mm,
+            viewing_area_mm,
+            dot_size_mm,
+            dot_pitch_mm: pitch,
+            ..
+        } = &mut self.mechanical;
+        // Up to the micrometre, so that rounding never leaves a frame smaller than the picture.
+        let grown = |side: f64, before: f64, after: f64| {
+            (((side - before).max(0.0) + after) * 1e3 + 0.5).round() / 1e3
+        };
+        for size in std::iter::once(outline_mm).chain(viewing_area_mm) {
+            size.width = grown(size.width, before.width, after.width);
+            size.height = grown(size.height, before.height, after.height);
+        }
+        dot_size_mm.take_if(|dot| dot.width > pitch.width || dot.height > pitch.height);
+    }
+
     /// The size of the picture.
     pub fn active_area_mm(&self) -> Size {
         let pitch = self.pixel_pitch_mm();
@@ -131,14 +166,14 @@ impl Panel {
         }
     }
 
-    /// The refresh rate at the typical clock.
+    /// The refresh rate that the panel file asks for.
     pub fn refresh_hz(&self) -> f64 {
         match &self.timing {
             Timing::DualStn(stn) => stn.refresh_hz.typ,
             Timing::Tft(tft) => {
                 let scan = tft.scan(self.pixels);
                 let clocks = f64::from(scan.horizontal.total()) * f64::from(scan.vertical.total());
-                tft.clock_mhz.typ * 1e6 / clocks
+                tft.driven_clock_mhz() * 1e6 / clocks
             }
         }
     }

@@ -9,6 +9,9 @@ use crate::pattern::Pattern;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Electrical {
+    /// These figures come from no datasheet of this panel.
+    #[serde(default)]
+    pub generic: bool,
     pub vdd_v: Rating,
     pub vdd_absolute_v: Limits,
     pub idd_ma: Limits,
@@ -35,6 +38,8 @@ pub struct Bias {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Backlight {
+    /// Only switched on and off.
+    Unknown,
     /// Bare strings that need a current source each.
     Led {
         strings: u8,

@@ -1,10 +1,11 @@
-//! A panel's timing limits, the timing it is driven with, and the check of one against the other.
+//! A panel's timing limits, and the timing that it is driven with.
 
 use bridge_core::config::{Edge, Enable, Level};
-use bridge_core::message::Achieved;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Limits, Panel, Rating, Sourced};
+use super::{Limits, Rating, Sourced};
+use crate::files::is_default;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Timing {
@@ -15,7 +16,7 @@ pub enum Timing {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TftTiming {
-    /// The panel is driven at the typical value.
+    /// The panel is driven at the typical value, unless `driven` has another.
     pub clock_mhz: Rating,
     pub clock_duty_percent: Limits,
     pub data_setup_ns: Limits,
@@ -35,8 +36,10 @@ pub struct TftTiming {
     pub hsync_to_enable_clocks: PeriodLimits,
     /// The period is a line less its sync pulse.
     pub vsync_phase_clocks: PeriodLimits,
-    pub first_line: u16,
-    pub first_clock_without_enable: u16,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub porches: PorchLimits,
+    pub first_line: Option<u16>,
+    pub first_clock_without_enable: Option<u16>,
     pub hsync_level: Level,
     pub vsync_level: Level,
     pub enable: Enable,
@@ -46,10 +49,79 @@ pub struct TftTiming {
     pub vertical: Sourced<Blanking>,
     pub vsync_lead_clocks: Sourced<u16>,
     pub sampling_edge: Sourced<Edge>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub driven: Departures,
+}
+
+impl TftTiming {
+    /// Keeps the signals, and forgets every limit.
+    pub fn clear_limits(&mut self) {
+        self.clock_mhz = Rating {
+            min: None,
+            typ: self.driven_clock_mhz(),
+            max: None,
+        };
+        self.driven.clock_mhz = None;
+        let Self {
+            clock_duty_percent,
+            data_setup_ns,
+            data_hold_ns,
+            line_us,
+            line_clocks,
+            hsync_clocks,
+            frame_lines,
+            vsync_lines,
+            ..
+        } = self;
+        for limits in [
+            clock_duty_percent,
+            data_setup_ns,
+            data_hold_ns,
+            line_us,
+            line_clocks,
+            hsync_clocks,
+            frame_lines,
+            vsync_lines,
+        ] {
+            *limits = Limits::default();
+        }
+        for limits in [
+            &mut self.hsync_to_clock_ns,
+            &mut self.enable_setup_ns,
+            &mut self.enable_clocks,
+            &mut self.hsync_to_enable_clocks,
+            &mut self.vsync_phase_clocks,
+        ] {
+            *limits = PeriodLimits::default();
+        }
+        (
+            self.porches,
+            self.first_line,
+            self.first_clock_without_enable,
+        ) = Default::default();
+    }
+}
+
+/// Where a panel is driven otherwise than its datasheet says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Departures {
+    pub clock_mhz: Option<f64>,
+    pub hsync_level: Option<Level>,
+    pub vsync_level: Option<Level>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct PorchLimits {
+    pub back_clocks: Limits,
+    pub front_clocks: Limits,
+    pub back_lines: Limits,
+    pub front_lines: Limits,
 }
 
 /// Limits whose maximum may be given as a margin below a period.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PeriodLimits {
     pub min: Option<f64>,
@@ -103,65 +175,4 @@ pub struct Switching {
 pub enum FirstDot {
     D7,
     D0,
-}
-
-/// A figure outside the datasheet's limits.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{figure} is {}, and must be {limits}", (value * 1e3).round() / 1e3)]
-pub struct Violation {
-    /// The panel file's field that holds the limits.
-    pub figure: &'static str,
-    pub value: f64,
-    pub limits: Limits,
-}
-
-impl Panel {
-    /// The limits that this panel's timing breaks when a bridge runs it as `achieved`.
-    pub fn violations(&self, achieved: Achieved) -> Vec<Violation> {
-        let clock_mhz = f64::from(achieved.clock_hz) / 1e6;
-        let figures = match &self.timing {
-            Timing::DualStn(stn) => vec![
-                ("clock_mhz", clock_mhz, stn.clock_mhz.into()),
-                (
-                    "refresh_hz",
-                    f64::from(achieved.refresh_millihz) / 1e3,
-                    stn.refresh_hz.into(),
-                ),
-            ],
-            Timing::Tft(tft) => {
-                let scan = tft.scan(self.pixels);
-                let (h, v) = (scan.horizontal, scan.vertical);
-                let line = f64::from(h.total());
-                // The datasheets do not say from which HSYNC edge ENAB counts: either will do.
-                let to_enable = tft.hsync_to_enable_clocks.at(line);
-                let from_trailing =
-                    Some(f64::from(h.back_porch)).filter(|&n| to_enable.contains(n));
-                let phase = tft.vsync_phase_clocks.at(line - f64::from(h.sync));
-                vec![
-                    ("clock_mhz", clock_mhz, tft.clock_mhz.into()),
-                    ("line_us", line / clock_mhz, tft.line_us),
-                    ("line_clocks", line, tft.line_clocks),
-                    ("hsync_clocks", h.sync.into(), tft.hsync_clocks),
-                    ("frame_lines", v.total().into(), tft.frame_lines),
-                    ("vsync_lines", v.sync.into(), tft.vsync_lines),
-                    ("enable_clocks", h.active.into(), tft.enable_clocks.at(line)),
-                    (
-                        "hsync_to_enable_clocks",
-                        from_trailing.unwrap_or(h.start().into()),
-                        to_enable,
-                    ),
-                    ("vsync_phase_clocks", scan.vsync_lead_clocks.into(), phase),
-                ]
-            }
-        };
-        figures
-            .into_iter()
-            .filter(|&(_, value, limits)| !limits.contains(value))
-            .map(|(figure, value, limits)| Violation {
-                figure,
-                value,
-                limits,
-            })
-            .collect()
-    }
 }

@@ -4,11 +4,14 @@ use bridge_core::config::{Rail, WAIT_RANGE_MS};
 
 use super::{Limits, Panel, Size, Timing};
 use crate::glass::Colours;
-use crate::pattern::Pattern;
 
-const MAX_SIDE_PIXELS: u16 = 4096;
+/// The widest and the tallest panel.
+pub const MAX_SIDE_PIXELS: u16 = 4096;
+const MAX_CLOCK_MHZ: f64 = 4000.0;
 
 /// A field's dotted path, and what it must be.
+#[derive(Debug, thiserror::Error)]
+#[error("{field} {cause}")]
 pub struct Fault {
     pub field: String,
     pub cause: String,
@@ -182,6 +185,10 @@ fn timing(panel: &Panel) -> Result<(), Fault> {
                 ("hsync_clocks", tft.hsync_clocks),
                 ("frame_lines", tft.frame_lines),
                 ("vsync_lines", tft.vsync_lines),
+                ("porches.back_clocks", tft.porches.back_clocks),
+                ("porches.front_clocks", tft.porches.front_clocks),
+                ("porches.back_lines", tft.porches.back_lines),
+                ("porches.front_lines", tft.porches.front_lines),
             ],
         ),
         Timing::DualStn(stn) => {
@@ -195,7 +202,21 @@ fn timing(panel: &Panel) -> Result<(), Fault> {
             (stn.clock_mhz, vec![("refresh_hz", stn.refresh_hz.into())])
         }
     };
-    positive("timing.clock_mhz", clock_mhz.typ)?;
+    let driven_mhz = match &panel.timing {
+        Timing::Tft(tft) => tft.driven.clock_mhz,
+        Timing::DualStn(_) => None,
+    };
+    for (field, mhz) in [
+        ("timing.clock_mhz", Some(clock_mhz.typ)),
+        ("timing.driven.clock_mhz", driven_mhz),
+    ] {
+        let sound = mhz.is_none_or(|mhz| (0.001..=MAX_CLOCK_MHZ).contains(&mhz));
+        require(
+            sound,
+            field,
+            &format!("must be from 0.001 to {MAX_CLOCK_MHZ}"),
+        )?;
+    }
     ordered("timing.clock_mhz", clock_mhz)?;
     figures
         .into_iter()
@@ -206,7 +227,7 @@ fn supplies(panel: &Panel) -> Result<(), Fault> {
     let electrical = &panel.electrical;
     ordered("electrical.vdd_v", electrical.vdd_v)?;
     ordered("electrical.idd_ma", electrical.idd_ma)?;
-    let own = *electrical.current_pattern.value() == Pattern::CURRENT_CONSUMPTION;
+    let own = electrical.current_pattern.value().is_current_consumption();
     require(
         !own,
         "electrical.current_pattern",

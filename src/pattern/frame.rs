@@ -31,6 +31,16 @@ impl Frame {
         }
     }
 
+    /// `pixels` must be whole rows of `width`.
+    pub(super) fn from_pixels(width: u32, bits: u8, pixels: Vec<[u8; 3]>) -> Self {
+        Self {
+            width,
+            height: pixels.len() as u32 / width,
+            bits,
+            pixels,
+        }
+    }
+
     /// Pixels in a row.
     pub fn width(&self) -> u32 {
         self.width
@@ -63,10 +73,7 @@ impl Frame {
 
     /// A level as eight bits: its own bits repeated, so that the top level is 255.
     pub fn widen(&self, level: u8) -> u8 {
-        let top = level << (8 - self.bits);
-        (0..8)
-            .step_by(self.bits.into())
-            .fold(0, |value, shift| value | top >> shift)
+        widen(level, self.bits)
     }
 
     /// The frame as it is written to a file.
@@ -80,4 +87,12 @@ impl Frame {
                 .into()
         })
     }
+}
+
+/// A level of `bits` bits as eight.
+pub fn widen(level: u8, bits: u8) -> u8 {
+    let top = level << (8 - bits);
+    (0..8)
+        .step_by(bits.into())
+        .fold(0, |value, shift| value | top >> shift)
 }

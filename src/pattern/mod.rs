@@ -1,13 +1,31 @@
 //! Patterns, the frames they render to, and sets of them.
 
+mod canvas;
+mod color;
+mod definition;
+mod export;
 mod frame;
 mod frame_loop;
+mod layers;
+mod length;
 mod library;
+mod parameter;
 mod picture_file;
+mod reduce;
 mod set;
+mod step;
+mod text;
+mod thumbnail;
 
-pub use frame::Frame;
+pub use color::Color;
+pub use definition::{Group, Pattern, PatternError};
+pub use export::set_file_name;
+pub use frame::{Frame, widen};
 pub use frame_loop::FrameLoop;
-pub use library::Pattern;
-pub use picture_file::PictureFile;
-pub use set::{MAX_STEPS, PatternSet, Step};
+pub use layers::{Layer, Layers};
+pub use length::Length;
+pub use parameter::{Kind, Parameter, Value};
+pub use picture_file::{Fit, PlacedPicture};
+pub use set::{MAX_STEPS, PatternSet};
+pub use step::{Content, DEFAULT_DWELL_S, MAX_DWELL_S, RenderError, Rendered, Step};
+pub use thumbnail::thumbnail;

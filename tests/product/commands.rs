@@ -2,7 +2,7 @@ use std::path::Path;
 
 use serialport::SerialPort;
 
-use crate::support::expected::{PANELS, picture};
+use crate::support::expected::{DATASHEET_PATTERNS, PANELS, picture};
 use crate::support::{Rig, eventually, json, run};
 use crate::{STN, TFT, assert_fails, edited_panel};
 
@@ -20,7 +20,11 @@ fn names(home: &Path, list: &str) -> Vec<String> {
 fn every_pattern_reaches_every_panel_through_a_pseudo_terminal() {
     let rig = Rig::start();
     let patterns = names(rig.home(), "patterns");
-    assert_eq!(patterns.len(), 15);
+    assert!(
+        DATASHEET_PATTERNS
+            .iter()
+            .all(|name| patterns.iter().any(|listed| listed == name))
+    );
     for shape in &PANELS {
         for pattern in &patterns {
             let source = format!("--panel {} --pattern {pattern}", shape.name);
@@ -36,7 +40,11 @@ fn every_pattern_reaches_every_panel_through_a_pseudo_terminal() {
             let rendered = image::open(rig.home().join("out.png")).unwrap().into_rgb8();
             assert!(rig.shown().unwrap() == rendered, "{source}");
             let is_loop = shape.stn && pattern.starts_with("gray-ramp");
-            assert!(is_loop || rendered == picture(shape, pattern), "{source}");
+            let is_known = DATASHEET_PATTERNS.contains(&pattern.as_str());
+            assert!(
+                is_loop || !is_known || rendered == picture(shape, pattern),
+                "{source}"
+            );
         }
     }
 }
@@ -122,6 +130,15 @@ fn a_timing_out_of_specification_never_gets_power() {
         "line_clocks is 851, and must be 770 to 850",
     );
     assert_eq!(json(rig.home(), "status --port port")["power"], "off");
+    let overridden = run(
+        rig.home(),
+        "send --port port --panel long.ron --pattern red --allow-out-of-spec",
+    );
+    assert!(
+        String::from_utf8_lossy(&overridden.stderr)
+            .contains("driven out of specification: line_clocks is 851")
+    );
+    assert!(rig.shown().unwrap() == picture(&PANELS[0], "red"));
     std::fs::write(
         rig.home().join("deep.ron"),
         edited_panel(TFT, "bits_per_dot: 6", "bits_per_dot: 8"),
@@ -133,6 +150,16 @@ fn a_timing_out_of_specification_never_gets_power() {
         1,
         "at most 6 bits a dot, not 8",
     );
+    for command in ["render", "preview"] {
+        assert!(
+            run(
+                rig.home(),
+                &format!("{command} --panel deep.ron --pattern gray-ramp -o deep.png")
+            )
+            .status
+            .success()
+        );
+    }
 }
 
 #[test]
@@ -158,6 +185,14 @@ fn bad_input_exits_with_2_and_helps() {
         (
             "render --panel gone.ron --pattern red -o a.png",
             "gone.ron: cannot be read",
+        ),
+        (
+            "render --panel tcg057vglcs-h50 --pattern window area=101 -o a.png",
+            "area must be a number from 0 to 100",
+        ),
+        (
+            "render --panel tcg057vglcs-h50 --set bringup -o a",
+            "did you mean bring-up?",
         ),
         ("probe --panel tcg057vglcs-h50 --rgb 1,2", "three numbers"),
         (
@@ -221,43 +256,57 @@ fn users_panels_and_sets_work_by_name_and_export_safely() {
 }
 
 #[test]
-fn a_picture_passes_untouched_at_the_panels_size_and_is_fitted_at_another() {
-    let rig = Rig::start();
-    let send = |file: &str| {
-        run(
-            rig.home(),
-            &format!("send --port port --panel {TFT} --image {file}"),
-        )
-    };
-    let ramp = picture(&PANELS[0], "gray-ramp");
-    image::DynamicImage::from(ramp.clone())
-        .into_luma16()
-        .save(rig.home().join("ramp.png"))
-        .unwrap();
-    assert_eq!(send("ramp.png").stderr, b"");
-    assert!(rig.shown().unwrap() == ramp);
-
-    let half_clear = image::RgbaImage::from_pixel(10, 10, image::Rgba([255, 0, 0, 130]));
-    half_clear.save(rig.home().join("square.png")).unwrap();
-    assert!(
-        String::from_utf8_lossy(&send("square.png").stderr).contains("is 10×10, and is scaled")
-    );
-    let shown = rig.shown().unwrap();
+fn every_built_in_set_plays_on_both_kinds_of_panel() {
+    let folder = tempfile::tempdir().unwrap();
+    let sets = names(folder.path(), "sets");
     assert_eq!(
-        [79, 80, 559, 560].map(|x| shown[(x, 0)][0]),
-        [0, 130, 130, 0]
+        sets,
+        [
+            "bring-up",
+            "burn-in",
+            "datasheet",
+            "image-sticking",
+            "optical",
+            "visual-inspection"
+        ]
     );
+    for (set, panel) in sets.iter().flat_map(|set| [(set, TFT), (set, STN)]) {
+        assert_eq!(
+            json(
+                folder.path(),
+                &format!("send --panel {panel} --set {set} --dwell 0")
+            )["verified"],
+            true
+        );
+    }
+}
 
-    for (content, cause) in [
-        ("P6 9000 9000 255 ", "limit of 8192"),
-        ("words", "cannot be read as"),
-    ] {
-        std::fs::write(rig.home().join("bad.ppm"), content).unwrap();
-        assert_fails(
-            rig.home(),
-            &format!("render --panel {TFT} --image bad.ppm -o a.png"),
-            2,
-            cause,
+#[test]
+fn a_looped_set_comes_round_again() {
+    let rig = Rig::start();
+    let set = r#"(version: 1, steps: [(name: "a", pattern: "red", dwell_s: 0,5), (name: "b", pattern: "blue", dwell_s: 0.5)])"#;
+    std::fs::write(rig.home().join("two.ron"), set).unwrap();
+    let mut command = crate::support::panelbench(rig.home());
+    command.args(format!("send --port port --panel {TFT} --set two.ron --loop").split(' '));
+    let _sender =
+        crate::support::Process(command.stderr(std::process::Stdio::null()).spawn().unwrap());
+    for colour in ["red", "blue", "red"] {
+        eventually(colour, || {
+            rig.shown()
+                .filter(|shown| *shown == picture(&PANELS[0], colour))
+        });
+    }
+}
+
+#[test]
+fn completions_know_commands_and_flags() {
+    let folder = tempfile::tempdir().unwrap();
+    for shell in ["bash", "zsh", "fish"] {
+        let script =
+            String::from_utf8(run(folder.path(), &format!("completions {shell}")).stdout).unwrap();
+        assert!(
+            script.contains("import-panel") && script.contains("off-after"),
+            "{shell}"
         );
     }
 }

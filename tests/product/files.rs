@@ -1,10 +1,13 @@
 use std::path::Path;
 
 use panelbench::panel::Panel;
-use panelbench::pattern::{Pattern, PatternSet, Step};
+use panelbench::pattern::{
+    Color, Content, Fit, Kind, Layer, Length, Pattern, PatternSet, PlacedPicture, Step,
+};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
+use crate::patterns::extremes;
 use crate::{STN, TFT, edited_panel, panel, source};
 
 fn load<T, E: ToString>(
@@ -49,7 +52,7 @@ fn a_panel_reads_the_same_however_it_was_saved() {
 #[test]
 fn a_broken_set_gives_line_column_and_cause() {
     let error = |text: &[u8]| load(text, PatternSet::load).unwrap_err();
-    let cases: [(&[u8], &str, &str); 5] = [
+    let cases: [(&[u8], &str, &str); 8] = [
         (b"(version: 1,\n  stepz: [])", "line 2, column 3", "stepz"),
         (
             b"(version: 1, steps: [\n(name: \"a\", pattern: \"whte\")])",
@@ -67,6 +70,21 @@ fn a_broken_set_gives_line_column_and_cause() {
             "save the file as UTF-8",
         ),
         (b"(steps: [])", "line 1, column", "version"),
+        (
+            b"(version: 1, steps: [\n(name: \"a\", pattern: \"red\", dwel_s: 2)])",
+            "line 2, column 29",
+            "dwel_s",
+        ),
+        (
+            b"(version: 1, steps: [\n(name: \"a\", pattern: \"red\", dwell_s: NaN)])",
+            "line 2",
+            "dwell_s must be from 0 to 86400",
+        ),
+        (
+            b"(version: 1, steps: [\n(name: \"a\")])",
+            "line 2",
+            "exactly one of pattern, picture and layers",
+        ),
     ];
     for (text, place, cause) in cases {
         let error = error(text);
@@ -77,6 +95,11 @@ fn a_broken_set_gives_line_column_and_cause() {
     }
     assert!(error(&vec![b' '; (4 << 20) + 1]).contains("limit of 4 MiB"));
     assert!(error(&vec![b'('; 100_000]).contains("line 1"));
+    let deep = format!(
+        "(version: 1, steps: [(layers: [Line(x: {}",
+        "[(".repeat(1_000_000)
+    );
+    assert!(error(deep.as_bytes()).contains("nested deeper than the limit of 32"));
     let many = format!(
         "(version: 1, steps: [{}])",
         "(name: \"\", pattern: \"red\"),".repeat(10_001)
@@ -119,33 +142,196 @@ fn an_impossible_panel_is_refused_at_its_field() {
     }
 }
 
+fn any_text() -> impl Strategy<Value = String> {
+    "(\\PC|[\"\\\\;\r\n]|: 1,5|//|: None){0,12}"
+}
+
+fn any_pattern() -> impl Strategy<Value = Pattern> {
+    let patterns = prop::sample::select(Pattern::all().collect::<Vec<_>>());
+    (patterns, prop::array::uniform6(any::<u32>())).prop_map(|(mut pattern, dice)| {
+        for ((parameter, _), die) in pattern.parameters().zip(dice) {
+            let value = match parameter.kind {
+                Kind::Decimal { min, max } => {
+                    (min + (max - min) * f64::from(die) / 4.3e9).to_string()
+                }
+                Kind::Color => format!("#{:06x}", die >> 8),
+                kind => extremes(kind)[die as usize % extremes(kind).len()].clone(),
+            };
+            pattern.set(parameter.name, &value).unwrap();
+        }
+        pattern
+    })
+}
+
+fn any_content(folder: &Path) -> impl Strategy<Value = Content> + use<> {
+    let length = || {
+        prop_oneof![
+            (-4096..=4096i16).prop_map(Length::Pixels),
+            (-100.0..100.0).prop_map(Length::Percent)
+        ]
+    };
+    let folders = prop::sample::select(vec![
+        folder.to_owned(),
+        folder.join("a b"),
+        folder.join(".."),
+        "/elsewhere".into(),
+    ]);
+    let fits = prop::sample::select(vec![Fit::Fit, Fit::Crop, Fit::Center, Fit::Tile]);
+    let picture = (folders, "[a-zé \"]{1,6}", fits).prop_map(|(folder, name, fit)| PlacedPicture {
+        file: folder.join(name),
+        fit,
+    });
+    let place = (
+        length(),
+        length(),
+        prop::option::of(length()),
+        prop::option::of(length()),
+    );
+    let parts = (
+        0..5,
+        place,
+        any::<[u8; 3]>(),
+        prop::option::of(1..=64u8),
+        any_text(),
+        any_pattern(),
+        picture.clone(),
+    );
+    let layer = parts.prop_map(
+        |(kind, (x, y, width, height), rgb, stroke, text, pattern, PlacedPicture { file, fit })| {
+            match (kind, Color(rgb)) {
+                (0, color) => Layer::Rectangle {
+                    color,
+                    x,
+                    y,
+                    width,
+                    height,
+                    outline: stroke,
+                },
+                (1, color) => Layer::Line {
+                    color,
+                    x,
+                    y,
+                    to_x: y,
+                    to_y: x,
+                    thickness: stroke,
+                },
+                (2, color) => Layer::Text {
+                    text,
+                    color,
+                    x,
+                    y,
+                    scale: stroke,
+                    centered: width.is_some(),
+                },
+                (3, _) => Layer::Picture {
+                    file,
+                    fit,
+                    x,
+                    y,
+                    width,
+                    height,
+                },
+                _ => Layer::Pattern {
+                    pattern,
+                    x,
+                    y,
+                    width,
+                    height,
+                },
+            }
+        },
+    );
+    prop_oneof![
+        any_pattern().prop_map(Content::Pattern),
+        picture.prop_map(Content::Picture),
+        prop::collection::vec(layer, 0..5)
+            .prop_map(|layers| Content::Layers(layers.try_into().unwrap())),
+    ]
+}
+
 #[test]
 fn any_set_comes_back_as_it_was_saved() {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("set.ron");
+    let folder = folder.path().canonicalize().unwrap();
+    let path = folder.join("set.ron");
     let step = (
-        "(\\PC|[\"\\\\;\r\n]|: 1,5|//)*",
-        prop::sample::select(Pattern::all().collect::<Vec<_>>()),
+        any_text(),
+        any_content(&folder),
+        prop::option::of(0.0..86_400.0),
+        any_text(),
+        any::<bool>(),
     );
+    let step = step.prop_map(|(name, content, dwell_s, note, reduce)| Step {
+        name,
+        content,
+        dwell_s,
+        note,
+        reduce,
+    });
     let config = Config {
-        cases: 48,
+        cases: 96,
         failure_persistence: None,
         ..Config::default()
     };
     let mut runner =
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let outcome = runner.run(&prop::collection::vec(step, 0..6), |steps| {
-        let mut set = PatternSet::default();
-        set.steps.extend(
-            steps
-                .into_iter()
-                .map(|(name, pattern)| Step { name, pattern }),
-        );
-        set.save(&path).unwrap();
-        prop_assert_eq!(PatternSet::load(&path).unwrap(), set);
-        Ok(())
-    });
+    let outcome = runner.run(
+        &(any_text(), prop::collection::vec(step, 0..6)),
+        |(description, steps)| {
+            let mut set = PatternSet::default();
+            (set.description, set.steps) = (description, steps);
+            set.save(&path).unwrap();
+            prop_assert_eq!(PatternSet::load(&path).unwrap(), set);
+            Ok(())
+        },
+    );
     outcome.unwrap();
+}
+
+#[test]
+fn every_built_in_panel_comes_back_as_it_was_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("panel.ron");
+    for mut panel in panelbench::panel::Catalog::built_in().panels {
+        panel.summary = "odd: None, \"(]\" // 1.0".to_owned();
+        panel.save(&path).unwrap();
+        assert_eq!(Panel::load(&path).unwrap(), panel);
+    }
+}
+
+#[test]
+fn files_of_version_1_open_whole() {
+    let fixture = |name: &str| {
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fixtures")
+            .join(name)
+    };
+    let set = PatternSet::load(&fixture("set-1.ron")).unwrap();
+    let Content::Layers(layers) = &set.steps[3].content else {
+        panic!("{set:?}");
+    };
+    assert_eq!((set.steps.len(), layers.len()), (4, 5));
+    assert_eq!(
+        set.steps[0].content,
+        Content::Pattern("red".parse().unwrap())
+    );
+    assert_eq!(
+        (
+            set.steps[1].dwell_s,
+            set.steps[1].note.as_str(),
+            set.steps[2].reduce
+        ),
+        (Some(2.5), "Read the centre.", true)
+    );
+    let panel = Panel::load(&fixture("panel-1.ron")).unwrap();
+    assert_eq!(
+        (
+            panel.pixels.height,
+            panel.mechanical.mass_g,
+            panel.optical.contrast.typ
+        ),
+        (480, Some(210.0), 500.0)
+    );
 }
 
 #[test]

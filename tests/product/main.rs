@@ -6,12 +6,15 @@ mod commands;
 mod faults;
 mod files;
 mod glass;
+mod import;
 mod inspection;
 mod link;
 mod panels;
 mod patterns;
+mod pictures;
 #[path = "../support/mod.rs"]
 mod support;
+mod timing;
 mod wiring;
 
 use panelbench::panel::{Catalog, Panel};

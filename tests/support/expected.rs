@@ -1,4 +1,4 @@
-//! The patterns worked out again from their definitions in docs/patterns.md.
+//! The datasheets' patterns worked out again from their definitions in docs/patterns.md.
 
 use image::RgbImage;
 
@@ -40,6 +40,25 @@ pub const PANELS: [Shape; 5] = [
         stn: true,
         pitch_mm: 0.246,
     },
+];
+
+/// Those that [`picture`] knows.
+pub const DATASHEET_PATTERNS: [&str; 15] = [
+    "white",
+    "black",
+    "red",
+    "green",
+    "blue",
+    "power-stripes",
+    "checker",
+    "dot-stripes",
+    "dot-checker",
+    "gray-ramp",
+    "gray-ramp-vertical",
+    "color-bars",
+    "border",
+    "measuring-points",
+    "current-consumption",
 ];
 
 /// What the eye sees, as 8-bit values.

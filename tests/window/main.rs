@@ -52,7 +52,7 @@ fn a_pattern_goes_from_a_key_to_screen_and_bridge_and_its_set_is_saved_and_reope
     desktop.act("key Return");
     desktop.wait_for_title("patterns.ron - ");
     let saved = PatternSet::load(&rig.home().join("patterns.ron")).unwrap();
-    let patterns: Vec<_> = saved.steps.iter().map(|step| step.pattern.name()).collect();
+    let patterns: Vec<_> = saved.steps.iter().map(|step| step.name.as_str()).collect();
     assert_eq!(
         patterns[..7],
         [

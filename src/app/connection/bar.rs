@@ -35,7 +35,7 @@ impl Connection {
         let send = egui::Button::new(format!("{} Send", icon::PAPER_PLANE_RIGHT));
         let send = ui
             .add_enabled(connected && picture.is_some(), send)
-            .on_hover_text("Send this picture once");
+            .on_hover_text("Send this picture once (Ctrl+Enter)");
         if let Some(picture) = picture.filter(|_| send.clicked()) {
             self.send(picture);
         }
@@ -48,7 +48,7 @@ impl Connection {
             egui::Button::new(format!("{} Power off", icon::POWER)),
         );
         if off
-            .on_hover_text("Power the panel down in its datasheet's order")
+            .on_hover_text("Power the panel down in its datasheet's order (F12)")
             .clicked()
         {
             self.power_off();
@@ -185,7 +185,15 @@ fn state(report: &Report, picture: Option<&Picture>) -> (Color32, String) {
         {
             (theme::CAUTION, "Powering down…".to_owned())
         }
-        _ if report.sending => (theme::CAUTION, "Sending…".to_owned()),
+        _ if report.sending => {
+            let share = report
+                .progress
+                .map(|share| format!(" {:.0} %", share * 100.0));
+            (
+                theme::CAUTION,
+                format!("Sending…{}", share.unwrap_or_default()),
+            )
+        }
         (_, Some(identity), Some(checksum))
             if picture.is_some() && report.on_panel.as_ref() == picture =>
         {

@@ -6,16 +6,18 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 
+use super::redraw::Waker;
 use super::toasts::Toasts;
 use crate::link::{Levels, Picture, PortInfo, Report, SIM_PORT, Worker, list_ports, only_bridge};
-
-type Wake = Arc<dyn Fn() + Send + Sync>;
+use crate::panel::Panel;
 
 #[derive(Resource)]
 pub struct Connection {
     port: String,
     worker: Option<Worker>,
-    wake: Wake,
+    waker: Waker,
+    /// The very panel whose timing may be sent although it is out of specification.
+    overridden: Option<Arc<Panel>>,
     /// Undecided until the bridge has said whether it is a real one.
     live: Option<bool>,
     /// The picture last asked for.
@@ -28,11 +30,12 @@ pub struct Connection {
 
 impl Connection {
     /// A real panel gets power unasked only if the user has named both it and its port.
-    pub fn new(port: Option<&str>, named_panel: bool, wake: Wake) -> Self {
+    pub fn new(port: Option<&str>, named_both: bool, waker: Waker) -> Self {
         let mut connection = Self {
             port: String::new(),
             worker: None,
-            wake,
+            waker,
+            overridden: None,
             live: None,
             asked: None,
             levels: Levels::default(),
@@ -43,7 +46,7 @@ impl Connection {
             Some(port) => connection.connect(port),
             None => connection.connect(only_bridge(&list_ports()).unwrap_or(SIM_PORT)),
         }
-        connection.live = (named_panel && port.is_some()).then_some(true);
+        connection.live = named_both.then_some(true);
         connection
     }
 
@@ -51,10 +54,33 @@ impl Connection {
         // The old worker powers its panel down, which the window must not wait for.
         let old = self.worker.take();
         std::thread::spawn(move || drop(old));
-        let wake = self.wake.clone();
-        self.worker = Some(Worker::start(port, move || wake()));
+        let waker = self.waker.clone();
+        self.worker = Some(Worker::start(port, move || waker.wake()));
         (self.port, self.live, self.asked) = (port.to_owned(), None, None);
-        self.levels = Levels::default();
+        (self.levels, self.overridden) = (Levels::default(), None);
+    }
+
+    /// The port, unless it is the simulated bridge's.
+    pub fn real_port(&self) -> Option<String> {
+        Some(self.port.clone()).filter(|port| port != SIM_PORT)
+    }
+
+    pub fn overrides(&self, panel: &Arc<Panel>) -> bool {
+        self.overridden
+            .as_ref()
+            .is_some_and(|overridden| Arc::ptr_eq(overridden, panel))
+    }
+
+    /// Lets `panel` be driven out of specification. Taking that back powers it down.
+    pub fn override_timing(&mut self, panel: Option<Arc<Panel>>) {
+        self.worker
+            .iter()
+            .for_each(|worker| worker.override_timing(panel.clone()));
+        self.asked = None;
+        if panel.is_none() {
+            self.power_off();
+        }
+        self.overridden = panel;
     }
 
     /// Powers down what this window powered up, and waits for that.
@@ -66,24 +92,25 @@ impl Connection {
         self.worker.as_ref().map(Worker::report).unwrap_or_default()
     }
 
-    fn send(&mut self, picture: &Picture) {
+    pub fn send(&mut self, picture: &Picture) {
         self.worker
             .iter()
             .for_each(|worker| worker.show(picture.clone()));
         self.asked = Some(picture.clone());
     }
 
-    fn power_off(&mut self) {
+    pub fn power_off(&mut self) {
         self.worker.iter().for_each(Worker::power_off);
         (self.live, self.asked) = (Some(false), None);
     }
 
     /// Another panel was picked, but the old one is still wired to a real bridge.
     pub fn panel_changed(&mut self, toasts: &mut Toasts) {
-        self.levels.vcont_mv = None;
-        self.worker
-            .iter()
-            .for_each(|worker| worker.set_levels(self.levels));
+        (self.levels.vcont_mv, self.overridden) = (None, None);
+        if let Some(worker) = &self.worker {
+            worker.set_levels(self.levels);
+            worker.override_timing(None);
+        }
         let simulated = self
             .report()
             .identity

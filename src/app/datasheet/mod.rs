@@ -1,28 +1,39 @@
 //! The Datasheet tab.
 
-use bevy_egui::egui::{self, Align, Layout, RichText, Ui, vec2};
+mod rows;
+mod timing_rows;
 
-use super::datasheet_rows::{Row, Section, Value, sections};
-use super::{theme, widgets};
-use crate::panel::Panel;
+use bevy_egui::egui::{self, Align, RichText, Ui, vec2};
+
+use self::rows::{Row, Section, Value, sections};
+use super::bench::Bench;
+use super::commands::Command;
+use super::theme;
+use super::widgets::{self, cell};
 
 const NAME_WIDTH: f32 = 160.0;
 const UNIT_WIDTH: f32 = 52.0;
 const ROW_HEIGHT: f32 = 17.0;
 const MIN_COLUMN_WIDTH: f32 = 450.0;
 
-pub fn show(ui: &mut Ui, panel: &Panel) {
+pub fn show(ui: &mut Ui, bench: &mut Bench) {
+    let Bench {
+        panel, commands, ..
+    } = bench;
     egui::ScrollArea::vertical()
         .auto_shrink(false)
         .show(ui, |ui| {
             egui::Frame::new().inner_margin(14).show(ui, |ui| {
                 let specification = &panel.specification;
-                ui.heading(format!("{} {}", specification.maker, panel.name));
                 ui.horizontal(|ui| {
-                    ui.weak(format!(
-                        "Specification {}, {}",
-                        specification.number, specification.date
-                    ));
+                    ui.heading(format!("{} {}", specification.maker, panel.name).trim());
+                    widgets::from_right(ui, |ui| {
+                        commands.button(ui, true, egui::Button::new("Edit…"), Command::EditPanel)
+                    });
+                });
+                ui.horizontal(|ui| {
+                    let source = format!("From {}, {}", specification.number, specification.date);
+                    ui.weak(source.trim_end_matches([',', ' ']));
                     widgets::from_right(ui, |ui| {
                         ui.weak("values are amber; point at one for its reason");
                         widgets::badge(ui, "INFERRED", theme::CAUTION);
@@ -50,7 +61,7 @@ fn card(ui: &mut Ui, section: &Section) {
             .rows
             .iter()
             .any(|row| matches!(row.value, Value::Figures(..)));
-        let title = RichText::new(section.title)
+        let title = RichText::new(&section.title)
             .font(theme::bold(13.0))
             .color(theme::ACCENT);
         if has_figures {
@@ -104,11 +115,4 @@ fn figures(ui: &mut Ui, values: [RichText; 3], unit: &str) {
     }
     ui.add_space(8.0);
     cell(ui, UNIT_WIDTH, Align::Min, RichText::new(unit).weak());
-}
-
-fn cell(ui: &mut Ui, width: f32, align: Align, text: RichText) {
-    ui.allocate_ui_with_layout(vec2(width, ROW_HEIGHT), Layout::top_down(align), |ui| {
-        ui.set_width(width);
-        ui.add(egui::Label::new(text).truncate());
-    });
 }

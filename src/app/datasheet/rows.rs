@@ -1,9 +1,7 @@
 //! A panel's figures as the sections and rows of a datasheet.
 
-use crate::panel::{
-    AtTemperature, Backlight, Blanking, Chromaticity, Limits, Mode, Panel, PeriodLimits, Size,
-    Sourced, TftTiming, Timing,
-};
+use super::timing_rows::timing;
+use crate::panel::{AtTemperature, Backlight, Chromaticity, Limits, Mode, Panel, Size, Sourced};
 
 pub enum Value {
     /// Minimum, typical and maximum, and their unit.
@@ -19,15 +17,15 @@ pub struct Row {
 }
 
 pub struct Section {
-    pub title: &'static str,
+    pub title: String,
     pub rows: Vec<Row>,
 }
 
-fn cell(value: Option<f64>) -> String {
+pub fn cell(value: Option<f64>) -> String {
     value.map_or("–".to_owned(), |value| value.to_string())
 }
 
-fn figure(name: impl Into<String>, limits: impl Into<Limits>, unit: &'static str) -> Row {
+pub fn figure(name: impl Into<String>, limits: impl Into<Limits>, unit: &'static str) -> Row {
     let Limits { min, typ, max } = limits.into();
     Row {
         name: name.into(),
@@ -36,7 +34,7 @@ fn figure(name: impl Into<String>, limits: impl Into<Limits>, unit: &'static str
     }
 }
 
-fn text(name: impl Into<String>, value: impl ToString) -> Row {
+pub fn text(name: impl Into<String>, value: impl ToString) -> Row {
     Row {
         name: name.into(),
         value: Value::Text(value.to_string()),
@@ -44,7 +42,7 @@ fn text(name: impl Into<String>, value: impl ToString) -> Row {
     }
 }
 
-fn sourced<T>(source: &Sourced<T>, row: impl FnOnce(&T) -> Row) -> Row {
+pub fn sourced<T>(source: &Sourced<T>, row: impl FnOnce(&T) -> Row) -> Row {
     Row {
         inferred: source.reason().map(str::to_owned),
         ..row(source.value())
@@ -52,7 +50,7 @@ fn sourced<T>(source: &Sourced<T>, row: impl FnOnce(&T) -> Row) -> Row {
 }
 
 /// A variant's name as words: `ActiveHigh` is "active high".
-fn words(variant: impl std::fmt::Debug) -> String {
+pub fn words(variant: impl std::fmt::Debug) -> String {
     let spaced: String = format!("{variant:?}")
         .chars()
         .flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain([c]))
@@ -78,22 +76,53 @@ fn by_temperature<V: Copy + Into<Limits>>(
         .collect()
 }
 
-pub fn sections(panel: &Panel) -> [Section; 7] {
+pub fn sections(panel: &Panel) -> Vec<Section> {
+    let section = |title: &str, rows| Section {
+        title: title.to_owned(),
+        rows,
+    };
+    let unless_generic = |generic: bool, section: Section| {
+        if !generic {
+            return section;
+        }
+        let inferred = Some("Generic: not from a datasheet of this panel.".to_owned());
+        let rows = section.rows.into_iter().map(|row| Row {
+            inferred: inferred.clone(),
+            ..row
+        });
+        Section {
+            title: section.title + " (generic)",
+            rows: rows.collect(),
+        }
+    };
     let optical_title = if panel.optical.provisional {
         "Optical (provisional)"
     } else {
         "Optical"
     };
-    [
-        (optical_title, optical(panel)),
-        ("Mechanical", mechanical(panel)),
-        ("Backlight", backlight(&panel.backlight)),
-        ("Electrical", electrical(panel)),
-        ("Timing", timing(&panel.timing)),
-        ("Power sequence (down is the reverse)", power(panel)),
-        ("Pins", pins(panel)),
-    ]
-    .map(|(title, rows)| Section { title, rows })
+    let mut sections = vec![
+        unless_generic(
+            panel.optical.generic,
+            section(optical_title, optical(panel)),
+        ),
+        unless_generic(
+            panel.mechanical.generic,
+            section("Mechanical", mechanical(panel)),
+        ),
+        section("Backlight", backlight(&panel.backlight)),
+        unless_generic(
+            panel.electrical.generic,
+            section("Electrical", electrical(panel)),
+        ),
+        section("Timing", timing(&panel.timing)),
+        section("Power sequence (down is the reverse)", power(panel)),
+        section("Pins", pins(panel)),
+    ];
+    for section in &mut sections {
+        section.rows.retain(|row| !matches!(&row.value, Value::Figures(figures, _) if *figures == [None; 3].map(cell)));
+    }
+    sections.retain(|section| !section.rows.is_empty());
+    sections
 }
 
 fn mechanical(panel: &Panel) -> Vec<Row> {
@@ -120,7 +149,14 @@ fn mechanical(panel: &Panel) -> Vec<Row> {
     rows.extend([
         text("Dot order", words(mechanical.dot_order).to_uppercase()),
         text("Polarizer", &mechanical.polarizer),
-        text("Mass", format!("{} g", mechanical.mass_g)),
+        figure(
+            "Mass",
+            Limits {
+                typ: mechanical.mass_g,
+                ..Limits::default()
+            },
+            "g",
+        ),
         figure("Operating temperature", mechanical.operating_c, "°C"),
         figure("Storage temperature", mechanical.storage_c, "°C"),
     ]);
@@ -150,7 +186,7 @@ fn electrical(panel: &Panel) -> Vec<Row> {
         rows.extend(by_temperature("VCONT", &bias.vcont_v, "V"));
     }
     rows.push(sourced(&electrical.current_pattern, |pattern| {
-        text("Current pattern", pattern.name())
+        text("Current pattern", pattern)
     }));
     rows
 }
@@ -216,102 +252,17 @@ fn optical(panel: &Panel) -> Vec<Row> {
             text("Measuring points", places.join(" "))
         }),
     ]);
+    rows.extend(optical.reflectance_percent.iter().map(|source| {
+        sourced(source, |percent| {
+            text("Reflectance", format!("{percent} %"))
+        })
+    }));
     rows
-}
-
-fn timing(timing: &Timing) -> Vec<Row> {
-    match timing {
-        Timing::Tft(tft) => tft_timing(tft),
-        Timing::DualStn(stn) => {
-            let mut rows = vec![
-                figure("Clock, CP", stn.clock_mhz, "MHz"),
-                figure("Frame rate", stn.refresh_hz, "Hz"),
-            ];
-            rows.extend(
-                stn.switching_ns
-                    .iter()
-                    .map(|row| figure(&row.name, row.limits, "ns")),
-            );
-            rows.push(sourced(&stn.first_dot, |line| {
-                text("Leftmost dot on", format!("{line:?}"))
-            }));
-            rows
-        }
-    }
-}
-
-fn tft_timing(tft: &TftTiming) -> Vec<Row> {
-    let of_period = |name: &str, limits: PeriodLimits, period: &str, unit| {
-        let max = match limits.below_period {
-            Some(0.0) => period.to_owned(),
-            Some(margin) => format!("{period}−{margin}"),
-            None => cell(limits.max),
-        };
-        Row {
-            value: Value::Figures([cell(limits.min), cell(limits.typ), max], unit),
-            ..text(name, "")
-        }
-    };
-    let blanking = |name: &str, b: &Blanking| {
-        text(
-            name,
-            format!(
-                "sync {}, back {}, front {}",
-                b.sync, b.back_porch, b.front_porch
-            ),
-        )
-    };
-    vec![
-        figure("Clock, 1/Tc", tft.clock_mhz, "MHz"),
-        figure("Clock duty", tft.clock_duty_percent, "%"),
-        figure("Data set-up, Tds", tft.data_setup_ns, "ns"),
-        figure("Data hold, Tdh", tft.data_hold_ns, "ns"),
-        figure("Line, TH", tft.line_us, "µs"),
-        figure("Line, TH", tft.line_clocks, "clocks"),
-        figure("HSYNC width, THp", tft.hsync_clocks, "clocks"),
-        figure("Frame, TV", tft.frame_lines, "lines"),
-        figure("VSYNC width, TVp", tft.vsync_lines, "lines"),
-        of_period("HSYNC to CK, THc", tft.hsync_to_clock_ns, "Tc", "ns"),
-        of_period("ENAB set-up, Tes", tft.enable_setup_ns, "Tc", "ns"),
-        of_period("ENAB width, Tep", tft.enable_clocks, "TH", "clocks"),
-        of_period(
-            "HSYNC to ENAB, The",
-            tft.hsync_to_enable_clocks,
-            "TH",
-            "clocks",
-        ),
-        of_period(
-            "HSYNC to VSYNC, TVh",
-            tft.vsync_phase_clocks,
-            "TH−THp",
-            "clocks",
-        ),
-        text("First line, TVs", tft.first_line),
-        text("First clock, ENAB low", tft.first_clock_without_enable),
-        text(
-            "HSYNC, VSYNC",
-            format!(
-                "active {}, active {}",
-                words(tft.hsync_level),
-                words(tft.vsync_level)
-            ),
-        ),
-        text("ENAB", words(tft.enable)),
-        sourced(&tft.horizontal, |clocks| {
-            blanking("Driven, in clocks", clocks)
-        }),
-        sourced(&tft.vertical, |lines| blanking("Driven, in lines", lines)),
-        sourced(&tft.vsync_lead_clocks, |clocks| {
-            text("VSYNC leads by", format!("{clocks} clocks"))
-        }),
-        sourced(&tft.sampling_edge, |edge| {
-            text("Sampling edge", words(edge))
-        }),
-    ]
 }
 
 fn backlight(backlight: &Backlight) -> Vec<Row> {
     let (mut rows, volts, life_h) = match backlight {
+        Backlight::Unknown => return vec![text("Kind", "unknown; only switched on and off")],
         Backlight::Led {
             strings,
             current_ma,

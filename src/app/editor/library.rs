@@ -1,0 +1,149 @@
+//! The pattern library, to add steps from.
+
+use bevy_egui::egui::{self, Key, Rect, RichText, Sense, Ui, vec2};
+
+use super::thumbnails::Thumbnails;
+use crate::app::bench::Bench;
+use crate::app::{theme, widgets};
+use crate::pattern::{Group, Pattern};
+
+const THUMBNAIL: egui::Vec2 = vec2(96.0, 72.0);
+const TILE: egui::Vec2 = vec2(132.0, 102.0);
+const COLUMNS: usize = 7;
+
+#[derive(Default)]
+pub struct Library {
+    /// What has been typed, while the library is open.
+    search: Option<String>,
+    /// The pattern that Enter adds, as a place among those found.
+    marked: usize,
+    thumbnails: Thumbnails,
+}
+
+impl Library {
+    pub fn is_open(&self) -> bool {
+        self.search.is_some()
+    }
+
+    pub fn open(&mut self) {
+        (self.search, self.marked) = (Some(String::new()), 0);
+    }
+
+    pub fn show(&mut self, context: &egui::Context, bench: &mut Bench) {
+        let Some(mut search) = self.search.take() else {
+            return;
+        };
+        self.thumbnails.begin(context, &bench.panel);
+        let width = TILE.x * COLUMNS as f32 + 12.0;
+        match widgets::modal(context, "Add a pattern", width, |ui| {
+            self.contents(ui, &mut search)
+        }) {
+            Some(Some(pattern)) => bench.document.add(pattern.into(), &mut bench.toasts),
+            Some(None) => self.search = Some(search),
+            None => {}
+        }
+        self.thumbnails.end(context, THUMBNAIL);
+    }
+
+    fn contents(&mut self, ui: &mut Ui, search: &mut String) -> Option<Pattern> {
+        let presses = |key| {
+            ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key)) as isize
+        };
+        let moved = presses(Key::ArrowRight) + presses(Key::ArrowDown)
+            - presses(Key::ArrowLeft)
+            - presses(Key::ArrowUp);
+        let entered = presses(Key::Enter) > 0;
+        let field = egui::TextEdit::singleline(search)
+            .hint_text("Search by name, or by what it reveals")
+            .desired_width(f32::INFINITY);
+        let field = ui.add(field.margin(vec2(8.0, 5.0)));
+        field.request_focus();
+
+        let typed = search.trim().to_lowercase();
+        let has = |text: &str| {
+            typed
+                .split_whitespace()
+                .all(|word| text.to_lowercase().contains(word))
+        };
+        let found: Vec<_> = Pattern::all()
+            .filter(|p| {
+                has(&format!(
+                    "{} {} {}",
+                    p.name(),
+                    p.description(),
+                    p.group().title()
+                ))
+            })
+            .collect();
+        if field.changed() {
+            let by_name = found.iter().position(|pattern| pattern.name() == typed);
+            self.marked = by_name
+                .or_else(|| found.iter().position(|pattern| has(pattern.name())))
+                .unwrap_or(0);
+        }
+        self.marked = self
+            .marked
+            .saturating_add_signed(moved)
+            .min(found.len().saturating_sub(1));
+
+        let mut chosen = entered;
+        let height = (ui.ctx().viewport_rect().height() - 220.0).min(640.0);
+        egui::ScrollArea::vertical()
+            .min_scrolled_height(height)
+            .max_height(height)
+            .auto_shrink(false)
+            .show(ui, |ui| {
+                for group in Group::ALL {
+                    let members: Vec<_> = found
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, pattern)| pattern.group() == group)
+                        .collect();
+                    if !members.is_empty() {
+                        widgets::subheading(ui, group.title());
+                    }
+                    for row in members.chunks(COLUMNS) {
+                        ui.horizontal(|ui| {
+                            ui.spacing_mut().item_spacing.x = 0.0;
+                            for &(index, pattern) in row {
+                                chosen |=
+                                    self.tile(ui, index, pattern, moved != 0 || field.changed());
+                            }
+                        });
+                    }
+                }
+            });
+        ui.separator();
+        let marked = found.get(self.marked);
+        ui.add(
+            egui::Label::new(marked.map_or("No pattern matches.", Pattern::description)).truncate(),
+        );
+        marked.filter(|_| chosen).cloned()
+    }
+
+    /// Returns whether it was clicked.
+    fn tile(&mut self, ui: &mut Ui, index: usize, pattern: &Pattern, reveal: bool) -> bool {
+        let (rect, response) = ui.allocate_exact_size(TILE, Sense::CLICK);
+        if response.clicked()
+            || response.hovered() && ui.input(|input| input.pointer.delta() != egui::Vec2::ZERO)
+        {
+            self.marked = index;
+        }
+        if index == self.marked {
+            ui.painter().rect_filled(rect, 5, theme::SELECTED);
+            if reveal {
+                response.scroll_to_me(None);
+            }
+        }
+        if ui.is_rect_visible(rect) {
+            let room = Rect::from_center_size(rect.center_top() + vec2(0.0, 42.0), THUMBNAIL);
+            self.thumbnails.paint(ui, &pattern.clone().into(), room);
+            let name = Rect::from_min_max(rect.left_bottom() - vec2(0.0, 22.0), rect.max);
+            ui.place(
+                name,
+                egui::Label::new(RichText::new(pattern.name()).small()).truncate(),
+            );
+        }
+        response.clicked()
+    }
+}

@@ -1,0 +1,85 @@
+//! A control for each of a pattern's parameters.
+
+use bevy_egui::egui::{self, Slider, Ui};
+
+use super::document::set_title;
+use crate::app::widgets;
+use crate::pattern::{Color, Kind, Parameter, Pattern, Value, widen};
+
+/// Returns the name of the parameter that was changed. Levels are shown in the panel's `bits`.
+pub fn show(ui: &mut Ui, pattern: &mut Pattern, bits: u8) -> Option<&'static str> {
+    let mut changed = None;
+    for (parameter, before) in pattern.parameters() {
+        let mut value = before;
+        let row = widgets::field(ui, &set_title(parameter.name), |ui| {
+            control(ui, parameter, &mut value, bits)
+        });
+        row.response.on_hover_text(parameter.help);
+        if value != before && pattern.set(parameter.name, &value.to_string()).is_ok() {
+            changed = Some(parameter.name);
+        }
+    }
+    changed
+}
+
+fn control(ui: &mut Ui, parameter: &Parameter, value: &mut Value, bits: u8) {
+    let max = u8::MAX >> (8 - bits);
+    ui.spacing_mut().slider_width = (ui.available_width() - 72.0).max(60.0);
+    // Clamping only on edits leaves alone a value that has more decimals than are shown.
+    let add = |ui: &mut Ui, slider: Slider| {
+        drop(
+            ui.add(
+                slider
+                    .clamping(egui::SliderClamping::Edits)
+                    .trailing_fill(true),
+            ),
+        )
+    };
+    match (parameter.kind, value) {
+        (Kind::Whole { min, max }, Value::Number(number)) => {
+            let slider = Slider::new(number, min.into()..=max.into()).integer();
+            add(ui, slider.logarithmic(min > 0 && max > 100));
+        }
+        (Kind::Decimal { min, max }, Value::Number(number)) => {
+            add(ui, Slider::new(number, min..=max).max_decimals(2))
+        }
+        (Kind::Level, Value::Number(number)) => {
+            let mut byte = *number as u8;
+            level(&mut byte, bits, |level| {
+                add(ui, Slider::new(level, 0..=max))
+            });
+            *number = byte.into();
+        }
+        (Kind::Color, Value::Color(Color(rgb))) => {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            ui.spacing_mut().interact_size.x = 38.0;
+            let mut picked = *rgb;
+            if ui.color_edit_button_srgb(&mut picked).changed() {
+                *rgb = picked;
+            }
+            for (byte, name) in rgb.iter_mut().zip(["Red", "Green", "Blue"]) {
+                level(byte, bits, |level| {
+                    drop(
+                        ui.add(egui::DragValue::new(level).range(0..=max))
+                            .on_hover_text(format!("{name}, from 0 to {max}")),
+                    )
+                });
+            }
+        }
+        (Kind::Choice(choices), Value::Choice(choice)) => {
+            let options: Vec<_> = choices.iter().map(|&choice| (choice, choice)).collect();
+            widgets::choose(ui, parameter.name, choice, &options);
+        }
+        _ => {}
+    }
+}
+
+/// Lets `edit` change the panel's level of an 8-bit value, whose low bits stay unless it does.
+fn level(byte: &mut u8, bits: u8, edit: impl FnOnce(&mut u8)) {
+    let before = *byte >> (8 - bits);
+    let mut level = before;
+    edit(&mut level);
+    if level != before {
+        *byte = widen(level, bits);
+    }
+}

@@ -1,0 +1,109 @@
+//! Thumbnails, rendered off the window's thread so that a long set scrolls freely.
+
+use std::sync::Arc;
+
+use bevy_egui::egui::{self, Rect, Ui};
+use image::RgbImage;
+
+use super::Look;
+use crate::app::job::Job;
+use crate::app::{theme, widgets};
+use crate::panel::Panel;
+use crate::pattern::{Step, thumbnail};
+
+/// Kept at most; the longest unseen go first.
+const KEPT: usize = 256;
+const BATCH: usize = 12;
+
+#[derive(Default)]
+pub struct Thumbnails {
+    panel: Option<Arc<Panel>>,
+    /// The last seen at the end. A step that cannot be rendered has no texture.
+    made: Vec<(Look, Option<egui::TextureHandle>)>,
+    /// Asked for in this frame, and not made yet.
+    wanted: Vec<(Look, Step)>,
+    job: Job<Vec<(Look, Option<RgbImage>)>>,
+}
+
+impl Thumbnails {
+    /// Call before any [`Self::paint`] of a frame.
+    pub fn begin(&mut self, context: &egui::Context, panel: &Arc<Panel>) {
+        if !self
+            .panel
+            .as_ref()
+            .is_some_and(|old| Arc::ptr_eq(old, panel))
+        {
+            *self = Self {
+                panel: Some(panel.clone()),
+                ..Self::default()
+            };
+        }
+        for (look, image) in self.job.take().unwrap_or_default() {
+            self.made.push((
+                look,
+                image.map(|image| widgets::load_texture(context, &image)),
+            ));
+        }
+        self.made.drain(..self.made.len().saturating_sub(KEPT));
+    }
+
+    pub fn paint(&mut self, ui: &Ui, step: &Step, room: Rect) {
+        // Reducing takes long, and would not show at this size.
+        let step = Step::new(step.content.clone());
+        let look = Look::of(&step);
+        let Some(index) = self.made.iter().rposition(|(made, _)| *made == look) else {
+            if !self.wanted.iter().any(|(wanted, _)| *wanted == look) {
+                self.wanted.push((look, step));
+            }
+            ui.painter().rect_filled(room, 0, theme::BACKDROP);
+            return;
+        };
+        self.made[index..].rotate_left(1);
+        let Some((_, Some(texture))) = self.made.last() else {
+            let font = egui::FontId::proportional(20.0);
+            ui.painter().text(
+                room.center(),
+                egui::Align2::CENTER_CENTER,
+                egui_phosphor::regular::WARNING,
+                font,
+                theme::BAD,
+            );
+            return;
+        };
+        let (scale, size) = (
+            ui.pixels_per_point(),
+            texture.size_vec2() / ui.pixels_per_point(),
+        );
+        let place =
+            Rect::from_min_size(((room.center() - size / 2.0) * scale).round() / scale, size);
+        widgets::paint_texture(ui.painter(), texture.id(), place);
+        ui.painter()
+            .rect_stroke(place, 0, (1.0, theme::LINE), egui::StrokeKind::Outside);
+    }
+
+    /// Starts on what this frame lacked, at `size` in points.
+    pub fn end(&mut self, context: &egui::Context, size: egui::Vec2) {
+        let wanted = std::mem::take(&mut self.wanted);
+        let Some(panel) = self
+            .panel
+            .clone()
+            .filter(|_| !wanted.is_empty() && !self.job.is_running())
+        else {
+            return;
+        };
+        let bounds = [size.x, size.y].map(|side| (side * context.pixels_per_point()) as u32);
+        self.job.start(context, move || {
+            let make = |step: Step| {
+                Some(thumbnail(
+                    step.render(&panel).ok()?.frames.picture(),
+                    bounds,
+                ))
+            };
+            wanted
+                .into_iter()
+                .take(BATCH)
+                .map(|(look, step)| (look, make(step)))
+                .collect()
+        });
+    }
+}

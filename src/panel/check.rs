@@ -1,0 +1,522 @@
+//! A panel's timing against its datasheet's limits.
+
+use bridge_core::config::{Enable, Level, Scan};
+use bridge_core::message::{Achieved, Refusal};
+use bridge_core::pico::LOAD_CLOCKS;
+use serde::Serialize;
+
+use super::{Limits, Panel, Pixels, StnTiming, TftTiming, Timing, VideoMode};
+
+/// A figure outside the datasheet's limits.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{figure} is {}, and must be {limits}", rounded(*value))]
+pub struct Violation {
+    /// The panel file's field that holds the limits.
+    pub figure: &'static str,
+    pub value: f64,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Pass,
+    /// The panel comes to no harm, or the datasheet can be read both ways.
+    Warning,
+    Violation,
+    /// The figure does not follow from the timing.
+    Unchecked,
+}
+
+/// One figure beside its limits.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Check {
+    /// The panel file's field that holds the limits.
+    pub figure: &'static str,
+    pub name: String,
+    pub value: Option<f64>,
+    pub unit: &'static str,
+    #[serde(flatten)]
+    pub limits: Limits,
+    pub verdict: Verdict,
+    pub note: Option<String>,
+}
+
+/// Every limit of a timing, and what the bridge would make of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TimingReport {
+    pub checks: Vec<Check>,
+    pub refresh_hz: f64,
+    pub bridge: Result<Achieved, Refusal>,
+    /// The limits that are broken only because the bridge's clock is not the one asked for.
+    pub bridge_violations: Vec<Violation>,
+}
+
+fn rounded(value: f64) -> f64 {
+    (value * 1e3).round() / 1e3
+}
+
+fn check(
+    figure: &'static str,
+    name: &str,
+    value: impl Into<f64>,
+    unit: &'static str,
+    limits: Limits,
+) -> Check {
+    let value = value.into();
+    Check {
+        figure,
+        name: name.to_owned(),
+        value: Some(value),
+        unit,
+        limits: Limits {
+            max: limits.max.map(rounded),
+            ..limits
+        },
+        verdict: if limits.contains(value) {
+            Verdict::Pass
+        } else {
+            Verdict::Violation
+        },
+        note: None,
+    }
+}
+
+fn exactly(value: impl Into<f64>) -> Limits {
+    let value = Some(value.into());
+    Limits {
+        min: value,
+        typ: value,
+        max: value,
+    }
+}
+
+impl Check {
+    fn noted(self, note: impl Into<String>) -> Self {
+        Self {
+            note: Some(note.into()),
+            ..self
+        }
+    }
+
+    /// A figure that depends on where the bridge puts its edges.
+    fn of_waveform(self) -> Self {
+        self.noted("inferred from the bridge's waveform")
+    }
+
+    /// A miss only moves the picture, by `what` towards one of `sides`.
+    fn shifts(self, what: &str, sides: [&str; 2]) -> Self {
+        let Some(by) = self
+            .violation()
+            .and_then(|miss| Some(miss.value - miss.limits.typ?))
+        else {
+            return self;
+        };
+        let (plural, side) = (
+            if by.abs() == 1.0 { "" } else { "s" },
+            sides[usize::from(by > 0.0)],
+        );
+        Self {
+            verdict: Verdict::Warning,
+            ..self.noted(format!(
+                "shifts the picture {side} by {} {what}{plural}",
+                by.abs()
+            ))
+        }
+    }
+
+    fn violation(&self) -> Option<Violation> {
+        let value = self.value.filter(|_| self.verdict == Verdict::Violation)?;
+        Some(Violation {
+            figure: self.figure,
+            value,
+            limits: self.limits,
+        })
+    }
+
+    /// The value with its unit.
+    pub fn found(&self) -> String {
+        let text = self
+            .value
+            .map(|value| format!("{} {}", rounded(value), self.unit));
+        text.map_or("–".to_owned(), |text| text.trim_end().to_owned())
+    }
+
+    /// The limits with their unit.
+    pub fn allowed(&self) -> String {
+        match self.limits {
+            Limits {
+                min: None,
+                max: None,
+                ..
+            } => "no limit given".to_owned(),
+            limits => format!("{limits} {}", self.unit).trim_end().to_owned(),
+        }
+    }
+}
+
+impl std::fmt::Display for Check {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let verb = if self.verdict == Verdict::Violation {
+            "must"
+        } else {
+            "should"
+        };
+        write!(
+            f,
+            "{} ({}) is {}, and {verb} be {}",
+            self.name,
+            self.figure,
+            self.found(),
+            self.allowed()
+        )?;
+        self.note.iter().try_for_each(|note| write!(f, ": {note}"))
+    }
+}
+
+impl TimingReport {
+    /// The timing that `panel`'s file asks for.
+    pub fn new(panel: &Panel) -> Self {
+        let clock_mhz = match &panel.timing {
+            Timing::Tft(tft) => tft.driven_clock_mhz(),
+            Timing::DualStn(stn) => stn.clock_mhz.typ,
+        };
+        let checks = panel.checks(clock_mhz, panel.refresh_hz());
+        let bridge = crate::link::plan(panel);
+        let mut bridge_violations = bridge
+            .map(|made| panel.violations(made))
+            .unwrap_or_default();
+        bridge_violations.retain(|made| {
+            !checks
+                .iter()
+                .filter_map(Check::violation)
+                .any(|asked| asked.figure == made.figure)
+        });
+        Self {
+            checks,
+            refresh_hz: panel.refresh_hz(),
+            bridge,
+            bridge_violations,
+        }
+    }
+
+    /// `mode` against `panel`'s limits, or `None` if that is no TFT.
+    pub fn of_mode(panel: &Panel, mode: &VideoMode) -> Option<Self> {
+        let mut report = Self::new(&mode.applied_to(panel)?);
+        let sizes = [
+            check(
+                "width",
+                "Active pixels",
+                mode.size[0],
+                "",
+                exactly(panel.pixels.width),
+            ),
+            check(
+                "height",
+                "Active lines",
+                mode.size[1],
+                "",
+                exactly(panel.pixels.height),
+            ),
+        ];
+        report.checks.splice(..0, sizes);
+        Some(report)
+    }
+
+    pub fn with_verdict(&self, verdict: Verdict) -> impl Iterator<Item = &Check> {
+        self.checks
+            .iter()
+            .filter(move |check| check.verdict == verdict)
+    }
+
+    /// What the Pico bridge would make of the timing, in a sentence.
+    pub fn on_bridge(&self) -> String {
+        match self.bridge {
+            Err(refusal) => format!("The bridge cannot drive this panel: {refusal}."),
+            Ok(made) => {
+                let (mhz, hz) = (
+                    f64::from(made.clock_hz) / 1e6,
+                    f64::from(made.refresh_millihz) / 1e3,
+                );
+                let breaks: String = self
+                    .bridge_violations
+                    .iter()
+                    .map(|broken| format!("; then {broken}"))
+                    .collect();
+                format!("The bridge makes {mhz:.3} MHz and {hz:.2} Hz{breaks}.")
+            }
+        }
+    }
+}
+
+impl Panel {
+    /// The limits that this panel's timing breaks when a bridge runs it as `achieved`.
+    pub fn violations(&self, achieved: Achieved) -> Vec<Violation> {
+        let checks = self.checks(
+            f64::from(achieved.clock_hz) / 1e6,
+            f64::from(achieved.refresh_millihz) / 1e3,
+        );
+        checks.iter().filter_map(Check::violation).collect()
+    }
+
+    fn checks(&self, clock_mhz: f64, refresh_hz: f64) -> Vec<Check> {
+        match (&self.timing, self.bridge_config().scan) {
+            (Timing::DualStn(stn), Scan::DualStn(scan)) => {
+                stn_checks(stn, scan.clocks_per_line(), clock_mhz, refresh_hz)
+            }
+            (Timing::Tft(tft), _) => tft_checks(tft, self.pixels, clock_mhz),
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn tft_checks(tft: &TftTiming, pixels: Pixels, clock_mhz: f64) -> Vec<Check> {
+    let scan = tft.scan(pixels);
+    let (h, v, porches) = (scan.horizontal, scan.vertical, tft.porches);
+    let (line, clock_ns) = (f64::from(h.total()), 1e3 / clock_mhz);
+    let mut checks = vec![
+        check(
+            "clock_mhz",
+            "Clock, 1/Tc",
+            clock_mhz,
+            "MHz",
+            tft.clock_mhz.into(),
+        ),
+        check("line_us", "Line, TH", line / clock_mhz, "µs", tft.line_us),
+        check("line_clocks", "Line, TH", line, "clocks", tft.line_clocks),
+        check(
+            "hsync_clocks",
+            "HSYNC width, THp",
+            h.sync,
+            "clocks",
+            tft.hsync_clocks,
+        ),
+        check(
+            "frame_lines",
+            "Frame, TV",
+            v.total(),
+            "lines",
+            tft.frame_lines,
+        ),
+        check(
+            "vsync_lines",
+            "VSYNC width, TVp",
+            v.sync,
+            "lines",
+            tft.vsync_lines,
+        ),
+    ];
+    let phase = tft.vsync_phase_clocks.at(line - f64::from(h.sync));
+    let mut if_limited = vec![
+        check(
+            "back_clocks",
+            "Back porch",
+            h.back_porch,
+            "clocks",
+            porches.back_clocks,
+        ),
+        check(
+            "front_clocks",
+            "Front porch",
+            h.front_porch,
+            "clocks",
+            porches.front_clocks,
+        ),
+        check(
+            "back_lines",
+            "Back porch",
+            v.back_porch,
+            "lines",
+            porches.back_lines,
+        ),
+        check(
+            "front_lines",
+            "Front porch",
+            v.front_porch,
+            "lines",
+            porches.front_lines,
+        ),
+        check(
+            "vsync_phase_clocks",
+            "HSYNC to VSYNC, TVh",
+            scan.vsync_lead_clocks,
+            "clocks",
+            phase,
+        ),
+    ];
+    if scan.enable == Enable::HeldLow {
+        let limits = tft
+            .first_clock_without_enable
+            .map(exactly)
+            .unwrap_or_default();
+        let first = check(
+            "first_clock_without_enable",
+            "First clock",
+            h.start(),
+            "",
+            limits,
+        );
+        if_limited.push(first.shifts("pixel", ["left", "right"]));
+    } else {
+        if_limited.push(check(
+            "enable_clocks",
+            "ENAB width, Tep",
+            h.active,
+            "clocks",
+            tft.enable_clocks.at(line),
+        ));
+        if_limited.push(hsync_to_enable(
+            h.start(),
+            h.back_porch.into(),
+            tft.hsync_to_enable_clocks.at(line),
+        ));
+    }
+    let first_line = tft.first_line.map(exactly).unwrap_or_default();
+    if_limited.push(
+        check("first_line", "First line, TVs", v.start(), "", first_line)
+            .shifts("line", ["up", "down"]),
+    );
+    for (figure, name, driven, stated) in [
+        (
+            "hsync_level",
+            "HSYNC polarity",
+            h.sync_level,
+            tft.hsync_level,
+        ),
+        (
+            "vsync_level",
+            "VSYNC polarity",
+            v.sync_level,
+            tft.vsync_level,
+        ),
+    ] {
+        let bit = |level| u8::from(level == Level::High);
+        if_limited.push(
+            check(figure, name, bit(driven), "", exactly(bit(stated)))
+                .noted("0 is active low, 1 active high"),
+        );
+    }
+    // Outputs change on the edge that is not sampled, half a clock away.
+    let at_edges = [
+        check(
+            "clock_duty_percent",
+            "Clock duty",
+            50,
+            "%",
+            tft.clock_duty_percent,
+        ),
+        check(
+            "data_setup_ns",
+            "Data set-up, Tds",
+            clock_ns / 2.0,
+            "ns",
+            tft.data_setup_ns,
+        ),
+        check(
+            "data_hold_ns",
+            "Data hold, Tdh",
+            clock_ns / 2.0,
+            "ns",
+            tft.data_hold_ns,
+        ),
+        check(
+            "hsync_to_clock_ns",
+            "HSYNC to CK, THc",
+            clock_ns / 2.0,
+            "ns",
+            tft.hsync_to_clock_ns.at(clock_ns),
+        ),
+        check(
+            "enable_setup_ns",
+            "ENAB set-up, Tes",
+            clock_ns / 2.0,
+            "ns",
+            tft.enable_setup_ns.at(clock_ns),
+        ),
+    ];
+    if_limited.extend(at_edges.map(Check::of_waveform));
+    checks.extend(
+        if_limited
+            .into_iter()
+            .filter(|check| check.limits.min.or(check.limits.max).is_some()),
+    );
+    checks
+}
+
+/// The datasheets do not say from which HSYNC edge ENAB counts: either will do.
+fn hsync_to_enable(from_leading: u32, from_trailing: u32, limits: Limits) -> Check {
+    let counted = |clocks: u32| {
+        check(
+            "hsync_to_enable_clocks",
+            "HSYNC to ENAB, The",
+            clocks,
+            "clocks",
+            limits,
+        )
+    };
+    let other_edge = |check: Check, edge: &str, clocks: u32| {
+        check.noted(format!("from HSYNC's {edge} edge it is {clocks}"))
+    };
+    let leading = other_edge(counted(from_leading), "trailing", from_trailing);
+    let trailing = other_edge(counted(from_trailing), "leading", from_leading);
+    match (leading.verdict, trailing.verdict) {
+        (Verdict::Pass, Verdict::Violation) => Check {
+            verdict: Verdict::Warning,
+            ..trailing
+        },
+        (Verdict::Violation, Verdict::Pass) => Check {
+            verdict: Verdict::Warning,
+            ..leading
+        },
+        _ => leading,
+    }
+}
+
+fn stn_checks(stn: &StnTiming, line_clocks: u32, clock_mhz: f64, refresh_hz: f64) -> Vec<Check> {
+    let line = f64::from(line_clocks + LOAD_CLOCKS);
+    let switching = stn.switching_ns.iter().map(|row| {
+        // In CP periods, by the symbol that ends the figure's name.
+        let periods = match row.name.rsplit(", ").next().unwrap_or_default() {
+            "tCCL" | "tCL" => Some(1.0),
+            "tWCLH" | "tWCLL" | "tDS" | "tDH" => Some(0.5),
+            "tWLPH" | "tFH" => Some(1.25),
+            "tFS" => Some(1.75),
+            "tLC + tWLPH" => Some(2.5),
+            "tWLPL" => Some(line - 1.25),
+            "tLCL" => Some(line),
+            _ => None,
+        };
+        let checked = check(
+            "switching_ns",
+            &row.name,
+            periods.unwrap_or(0.0) * 1e3 / clock_mhz,
+            "ns",
+            row.limits,
+        );
+        match periods {
+            Some(_) => checked.of_waveform(),
+            None => Check {
+                value: None,
+                verdict: Verdict::Unchecked,
+                ..checked.noted("needs an oscilloscope")
+            },
+        }
+    });
+    let rates = [
+        check(
+            "clock_mhz",
+            "Clock, CP",
+            clock_mhz,
+            "MHz",
+            stn.clock_mhz.into(),
+        ),
+        check(
+            "refresh_hz",
+            "Frame rate",
+            refresh_hz,
+            "Hz",
+            stn.refresh_hz.into(),
+        ),
+    ];
+    rates.into_iter().chain(switching).collect()
+}

@@ -1,0 +1,144 @@
+//! X11 modelines, as in `xorg.conf`, the X log, and the output of `cvt` and `gtf`.
+
+use bridge_core::config::Level;
+
+use super::Import;
+use crate::panel::{Blanking, VideoMode};
+
+const FIGURES: [[&str; 4]; 2] = [
+    ["hdisplay", "hsyncstart", "hsyncend", "htotal"],
+    ["vdisplay", "vsyncstart", "vsyncend", "vtotal"],
+];
+const MAX_CHARS: usize = 4096;
+
+/// Reads one modeline. The word `Modeline` and the name are optional.
+pub fn from_modeline(text: &str) -> Result<Import, String> {
+    parse(text).map_err(|cause| format!("modeline: {cause}"))
+}
+
+fn parse(text: &str) -> Result<Import, String> {
+    if text.len() > MAX_CHARS {
+        return Err(format!("it is over the limit of {MAX_CHARS} characters"));
+    }
+    let lines = text.lines().filter_map(|line| line.split('#').next());
+    let text = lines
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace(['“', '”', '\''], "\"")
+        .replace(['−', '–'], "-");
+    let lower = text.to_ascii_lowercase();
+    let after = |word: &str| Some(lower.find(word)? + word.len());
+    let text = text[after("modeline").or(after("--newmode")).unwrap_or(0)..]
+        .trim_start_matches([' ', '\t', '\u{feff}']);
+    // The log adds "x60.0" to the name, and "(31.5 kHz)" to the end.
+    let (name, rest) = match text
+        .strip_prefix('"')
+        .and_then(|quoted| quoted.split_once('"'))
+    {
+        Some((name, rest)) => (Some(name), rest),
+        None => match text.split_once(char::is_whitespace) {
+            Some((name, rest)) if decimal(name).is_none() && !name.ends_with([',', ';']) => {
+                (Some(name), rest)
+            }
+            _ => (None, text),
+        },
+    };
+    let mut words = rest
+        .split(|c: char| c.is_whitespace() || c == ';')
+        .map(|word| word.trim_end_matches(',').trim_matches('"'))
+        .filter(|word| !word.is_empty())
+        .take_while(|word| !word.starts_with('('))
+        .peekable();
+    let logged_hz = words
+        .next_if(|word| word.starts_with('x'))
+        .and_then(|word| decimal(&word[1..]));
+    let mut next = |figure: &str| {
+        words.next().ok_or(format!(
+            "{figure} is missing; it takes a clock in MHz and eight whole numbers"
+        ))
+    };
+
+    let clock = next("the clock")?;
+    let clock_mhz = decimal(clock)
+        .filter(|mhz| (0.001..=4000.0).contains(mhz))
+        .ok_or(format!(
+            "the clock must be from 0.001 to 4000 MHz, not {clock:?}"
+        ))?;
+    let mut axis = |names: [&str; 4]| {
+        let mut edges = [0u16; 4];
+        for (index, name) in names.into_iter().enumerate() {
+            let word = next(name)?;
+            edges[index] = word.parse().or(Err(format!(
+                "{name} must be a whole number up to 65535, not {word:?}"
+            )))?;
+            if edges[0] == 0 {
+                return Err(format!("{name} must not be 0"));
+            }
+            if index > 0 && edges[index] < edges[index - 1] {
+                return Err(format!(
+                    "{name} is {word}, and must be at least {}, which is {}",
+                    names[index - 1],
+                    edges[index - 1]
+                ));
+            }
+        }
+        let [active, sync_start, sync_end, total] = edges;
+        Ok((
+            active,
+            Blanking {
+                front_porch: sync_start - active,
+                sync: sync_end - sync_start,
+                back_porch: total - sync_end,
+            },
+        ))
+    };
+    let ((width, horizontal), (height, vertical)) = (axis(FIGURES[0])?, axis(FIGURES[1])?);
+
+    let mut sync_levels = [None; 2];
+    for flag in words {
+        match flag.to_ascii_lowercase().as_str() {
+            "+hsync" => sync_levels[0] = Some(Level::High),
+            "-hsync" => sync_levels[0] = Some(Level::Low),
+            "+vsync" => sync_levels[1] = Some(Level::High),
+            "-vsync" => sync_levels[1] = Some(Level::Low),
+            "interlace" | "doublescan" | "composite" | "+csync" | "-csync" => {
+                return Err(format!(
+                    "{flag} is not supported: a raw panel takes progressive frames with separate syncs"
+                ));
+            }
+            _ => {
+                return Err(format!(
+                    "{flag:?} is not a flag; they are +hsync, -hsync, +vsync and -vsync"
+                ));
+            }
+        }
+    }
+    let mode = VideoMode {
+        clock_mhz,
+        size: [width, height],
+        blanking: [horizontal, vertical],
+        sync_levels,
+        enable: None,
+        sampling_edge: None,
+    };
+    let mut import = Import::new("an X11 modeline", mode);
+    if let Some(name) = name.map(str::trim).filter(|name| !name.is_empty()) {
+        name.clone_into(&mut import.name);
+    }
+    let named_hz = name.and_then(|name| {
+        decimal(
+            name.rsplit_once(['_', '@'])?
+                .1
+                .trim_end_matches(['H', 'h', 'z']),
+        )
+    });
+    // The log writes "x0.0" for a rate that it has not worked out.
+    if let Some(stated_hz) = logged_hz.or(named_hz).filter(|&hz| hz > 0.0) {
+        import.compare_refresh(stated_hz);
+    }
+    Ok(import)
+}
+
+fn decimal(word: &str) -> Option<f64> {
+    word.replace(',', ".").parse().ok()
+}

@@ -1,0 +1,329 @@
+//! Fields, ramps, steps and bars.
+
+use crate::pattern::Color;
+use crate::pattern::canvas::{Canvas, Levels, part};
+use crate::pattern::definition::{Definition, Settings, define};
+use crate::pattern::parameter::{
+    GROUND, INK, INVERT, channel, color, decimal, direction, level, whole,
+};
+
+const BARS: [Color; 8] = [
+    Color::WHITE,
+    Color::YELLOW,
+    Color::CYAN,
+    Color::GREEN,
+    Color::MAGENTA,
+    Color::RED,
+    Color::BLUE,
+    Color::BLACK,
+];
+const THREE_QUARTERS: u8 = 191;
+
+pub const PATTERNS: &[Definition] = &[
+    define(
+        "white",
+        "Full white, for brightness and white point: look for black dots and dim patches",
+        &[level(255)],
+        |c, s| field(c, s, Color::WHITE),
+    ),
+    define(
+        "black",
+        "Full black, for contrast: look for bright dots and light leaks at the edges",
+        &[level(0)],
+        |c, s| field(c, s, Color::WHITE),
+    ),
+    define(
+        "red",
+        "Full red, for its chromaticity: any other hue means swapped colours",
+        &[level(255)],
+        |c, s| field(c, s, Color::RED),
+    ),
+    define(
+        "green",
+        "Full green, for its chromaticity: any other hue means swapped colours",
+        &[level(255)],
+        |c, s| field(c, s, Color::GREEN),
+    ),
+    define(
+        "blue",
+        "Full blue, for its chromaticity: any other hue means swapped colours",
+        &[level(255)],
+        |c, s| field(c, s, Color::BLUE),
+    ),
+    define(
+        "gray",
+        "A flat gray, for uniformity: look for clouds, bands and a tint",
+        &[level(128)],
+        |c, s| field(c, s, Color::WHITE),
+    ),
+    define(
+        "solid",
+        "Any one colour, to measure or to match: it should be the same everywhere",
+        &[color(Color([255, 128, 0]))],
+        |c, s| c.clear(s.ink()),
+    ),
+    define(
+        "window",
+        "A box of a set area, for loading: its brightness should not change with its size",
+        &[
+            decimal("area", "Its share of the picture, in %", 10.0, [0.0, 100.0]),
+            INK,
+            GROUND,
+        ],
+        |c, s| {
+            let side = (s.number("area") / 100.0).sqrt();
+            c.clear(s.ground());
+            c.centred_rect(c.size().map(|length| f64::from(length) * side), s.ink());
+        },
+    ),
+    define(
+        "gray-ramp",
+        "Every gray from left to right: a stuck or swapped bit breaks the order",
+        &[direction("right")],
+        |c, s| ramp(c, s, Color::WHITE),
+    ),
+    define(
+        "gray-ramp-vertical",
+        "Every gray from top to bottom: look for banding and gray inversion",
+        &[direction("down")],
+        |c, s| ramp(c, s, Color::WHITE),
+    ),
+    define(
+        "ramp",
+        "Every level of one channel: a jump or a repeat points at one of its data lines",
+        &[channel("red"), direction("right")],
+        |c, s| ramp(c, s, s.channel()),
+    ),
+    define(
+        "color-ramps",
+        "Red, green, blue and gray ramps together: all four should rise alike, and gray keep its hue",
+        &[INVERT],
+        color_ramps,
+    ),
+    define(
+        "steps",
+        "Even steps from black to full, for the tone curve: each should stand apart from the next",
+        &[
+            whole("count", "How many steps", 16, [2, 256]),
+            channel("gray"),
+            direction("right"),
+        ],
+        |c, s| {
+            let (count, max, channel) = (s.whole("count"), i32::from(c.max_level()), s.channel());
+            c.along(s.direction(), |at, length| {
+                let step = at * count / length;
+                channel.at_level(((2 * step * max + count - 1) / (2 * (count - 1))) as u8)
+            });
+        },
+    ),
+    define(
+        "near-black",
+        "The lowest levels on black: patches that vanish show crushed shadows",
+        &[
+            whole("count", "How many levels", 8, [1, 16]),
+            channel("gray"),
+        ],
+        |c, s| near(c, s, 0),
+    ),
+    define(
+        "near-white",
+        "The highest levels on white: patches that vanish show clipped highlights",
+        &[
+            whole("count", "How many levels", 8, [1, 16]),
+            channel("gray"),
+        ],
+        |c, s| near(c, s, c.max_level()),
+    ),
+    define(
+        "gamma-match",
+        "Grays on half-lit lines: from a distance, the patch that blends in gives the gamma",
+        &[
+            decimal("from", "The first patch's gamma", 1.0, [0.5, 4.0]),
+            decimal("to", "The last patch's gamma", 2.8, [0.5, 4.0]),
+            whole("count", "How many patches", 10, [2, 16]),
+            channel("gray"),
+        ],
+        gamma_match,
+    ),
+    define(
+        "contrast-checker",
+        "A 4×4 checkerboard, for contrast within one picture: divide the white boxes' mean by the black's",
+        &[whole("cells", "Boxes each way", 4, [2, 64]), INK, GROUND],
+        boxes,
+    ),
+    define(
+        "color-bars",
+        "Eight bars from white to black: another order means swapped colours or a reversed scan",
+        &[level(255), direction("right")],
+        bars,
+    ),
+    define(
+        "color-bars-75",
+        "The bars at 75 %: a stuck line that full levels hide changes a bar's hue",
+        &[level(THREE_QUARTERS), direction("right")],
+        bars,
+    ),
+    define(
+        "smpte-bars",
+        "SMPTE-style bars: check the hues, and that the faint bars at the bottom right stand out from black",
+        &[level(THREE_QUARTERS)],
+        smpte_bars,
+    ),
+    define(
+        "measuring-points",
+        "A ring round each spot where the datasheet measures brightness: aim the meter inside it",
+        &[INK, GROUND],
+        measuring_points,
+    ),
+    define(
+        super::CURRENT_CONSUMPTION,
+        "The picture with which this panel's datasheet measures its supply: compare the current with its limit",
+        &[INVERT],
+        |c, s| {
+            c.panel.electrical.current_pattern.value().draw(c, 0);
+            if s.inverted() {
+                let max = c.max_level();
+                c.blend([0, 0], c.size(), |_, _, pixel| {
+                    *pixel = pixel.map(|level| max - level)
+                });
+            }
+        },
+    ),
+];
+
+pub fn field(c: &mut Canvas, s: &Settings, channel: Color) {
+    c.clear(channel.at_level(s.level()));
+}
+
+/// A checkerboard of `cells` boxes each way.
+pub fn boxes(c: &mut Canvas, s: &Settings) {
+    let (cells, tone, [width, height]) = (s.whole("cells"), s.two_tone(), c.size());
+    for row in 0..cells {
+        c.columns(part(row, cells, height), |x| {
+            tone((x * cells / width + row) % 2 == 0)
+        });
+    }
+}
+
+fn ramp_level(at: i32, length: i32, max: u8) -> u8 {
+    (at * (i32::from(max) + 1) / length) as u8
+}
+
+fn ramp(c: &mut Canvas, s: &Settings, channel: Color) {
+    let max = c.max_level();
+    c.along(s.direction(), |at, length| {
+        channel.at_level(ramp_level(at, length, max))
+    });
+}
+
+fn color_ramps(c: &mut Canvas, s: &Settings) {
+    let (max, inverted, [width, height]) = (c.max_level(), s.inverted(), c.size());
+    for (band, channel) in (0..).zip([Color::RED, Color::GREEN, Color::BLUE, Color::WHITE]) {
+        c.columns(part(band, 4, height), |x| {
+            let level = ramp_level(x, width, max);
+            channel.at_level(if inverted { max - level } else { level })
+        });
+    }
+}
+
+/// A row of patches across the middle half of the canvas, each with a label under it.
+fn patches(c: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
+    let (count, [width, height]) = (patches.len() as i32, c.size());
+    let room = [width / count * 7 / 8, height / 8];
+    let scales = patches
+        .iter()
+        .map(|(_, label)| Canvas::scale_to_fit(label, room, c.label_scale()));
+    let scale = scales.min().unwrap_or(1);
+    for (index, (levels, label)) in (0..).zip(patches) {
+        let cell = part(index, count, width);
+        let margin = (cell.end - cell.start) / 4;
+        c.rect(
+            cell.start + margin..cell.end - margin,
+            height / 4..height * 3 / 4,
+            *levels,
+        );
+        c.centred_text(
+            label,
+            [(cell.start + cell.end) / 2, height * 15 / 16],
+            scale,
+            ink,
+        );
+    }
+}
+
+fn near(c: &mut Canvas, s: &Settings, end: u8) {
+    let (max, channel) = (c.max_level(), s.channel());
+    c.clear(channel.at_level(end));
+    let levels = (1..=max.min(s.whole("count") as u8)).map(|distance| distance.abs_diff(end));
+    let row: Vec<_> = levels
+        .map(|level| (channel.at_level(level), level.to_string()))
+        .collect();
+    // Bright labels would dazzle an eye that looks for faint patches.
+    patches(
+        c,
+        &row,
+        channel.at_level(if end == 0 { max.div_ceil(2) } else { 0 }),
+    );
+}
+
+fn gamma_match(c: &mut Canvas, s: &Settings) {
+    let (max, channel, count) = (c.max_level(), s.channel(), s.whole("count"));
+    let (from, to, full) = (s.number("from"), s.number("to"), channel.at_level(max));
+    // Rows and not columns, which a slow source driver would not bring to full level.
+    c.repeating(2, |_, y| if y == 0 { full } else { [0; 3] });
+    c.rect(0..c.width, c.height * 7 / 8..c.height, [0; 3]);
+    let patch = |index: i32| {
+        let gamma = from + (to - from) * f64::from(index) / f64::from(count - 1);
+        let level = (f64::from(max) * 0.5_f64.powf(1.0 / gamma)).round() as u8;
+        (channel.at_level(level), format!("{gamma:.2}"))
+    };
+    patches(c, &(0..count).map(patch).collect::<Vec<_>>(), full);
+}
+
+fn bars(c: &mut Canvas, s: &Settings) {
+    let bars = BARS.map(|bar| bar.at_level(s.level()));
+    c.along(s.direction(), |at, length| bars[(8 * at / length) as usize]);
+}
+
+fn smpte_bars(c: &mut Canvas, s: &Settings) {
+    let (level, [width, height]) = (s.level(), c.size());
+    let bar = |x: i32| (7 * x / width) as usize;
+    c.columns(0..height * 2 / 3, |x| BARS[bar(x)].at_level(level));
+    c.columns(height * 2 / 3..height * 3 / 4, |x| {
+        BARS[6 - bar(x)].at_level(if bar(x) % 2 == 0 { level } else { 0 })
+    });
+    // In 84ths of the width: −I, white and +Q, then two steps above black. A panel has none below.
+    let bits = c.panel.level_bits();
+    let faint =
+        |value: u8, least: u8| [(value >> (8 - bits)).max(least).min(c.panel.max_level()); 3];
+    let (two_percent, four_percent) = (faint(5, 1), faint(10, 2));
+    c.columns(height * 3 / 4..height, |x| match 84 * x / width {
+        0..15 => Color([0, 33, 76]).levels(bits),
+        15..30 => Color::WHITE.levels(bits),
+        30..45 => Color([50, 0, 106]).levels(bits),
+        64..68 => two_percent,
+        68..72 => four_percent,
+        _ => [0; 3],
+    });
+}
+
+fn measuring_points(c: &mut Canvas, s: &Settings) {
+    let (optical, pitch) = (&c.panel.optical, c.panel.pixel_pitch_mm());
+    // The ring stands clear of the spot, so that the meter sees only the field.
+    let inner_mm = optical.spot_mm / 2.0 + 1.0;
+    let outer_mm = inner_mm + 0.6;
+    let (ring_mm2, ring) = (inner_mm.powi(2)..outer_mm.powi(2), s.ground());
+    c.clear(s.ink());
+    for point in optical.measuring_points.value() {
+        let (centre_x, centre_y) = (point.x * f64::from(c.width), point.y * f64::from(c.height));
+        for (y, row) in c.rows(0..c.height) {
+            let dy = (f64::from(y) + 0.5 - centre_y) * pitch.height;
+            for (x, pixel) in (0..).zip(row).take_while(|_| dy.abs() <= outer_mm) {
+                let dx = (f64::from(x) + 0.5 - centre_x) * pitch.width;
+                if ring_mm2.contains(&(dx * dx + dy * dy)) {
+                    *pixel = ring;
+                }
+            }
+        }
+    }
+}

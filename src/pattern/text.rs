@@ -1,0 +1,45 @@
+//! Text in a pixel font, enlarged only by whole numbers.
+
+use embedded_graphics::mono_font::MonoTextStyle;
+use embedded_graphics::mono_font::iso_8859_1::FONT_6X10;
+use embedded_graphics::pixelcolor::BinaryColor;
+use embedded_graphics::prelude::Point;
+use embedded_graphics::text::{Baseline, Text};
+
+use super::canvas::{Canvas, Levels};
+
+/// The width and height of `text` at scale 1.
+pub fn text_size(text: &str) -> [i32; 2] {
+    let columns = text.lines().map(|line| line.chars().count()).max();
+    let cell = FONT_6X10.character_size;
+    [
+        columns.unwrap_or(0) as i32 * cell.width as i32,
+        text.lines().count() as i32 * cell.height as i32,
+    ]
+}
+
+impl Canvas<'_> {
+    /// The scale at which labels are comfortable to read on this canvas.
+    pub fn label_scale(&self) -> i32 {
+        (self.width / 320).min(self.height / 240).max(1)
+    }
+
+    /// The largest scale, up to `most`, at which `text` fits `room`; at least 1.
+    pub fn scale_to_fit(text: &str, room: [i32; 2], most: i32) -> i32 {
+        let [width, height] = text_size(text).map(|side| side.max(1));
+        (room[0] / width)
+            .min(room[1] / height)
+            .clamp(1, most.max(1))
+    }
+
+    pub fn text(&mut self, text: &str, top_left: [i32; 2], scale: i32, levels: Levels) {
+        let style = MonoTextStyle::new(&FONT_6X10, BinaryColor::On);
+        let text = Text::with_baseline(text, Point::zero(), style, Baseline::Top);
+        self.stamp(&text, top_left, scale, levels);
+    }
+
+    pub fn centred_text(&mut self, text: &str, [x, y]: [i32; 2], scale: i32, levels: Levels) {
+        let [width, height] = text_size(text).map(|side| side * scale);
+        self.text(text, [x - width / 2, y - height / 2], scale, levels);
+    }
+}

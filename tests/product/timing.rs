@@ -1,0 +1,201 @@
+use serde_json::{Value, json};
+
+use crate::support::{self, panelbench};
+use crate::{STN, TFT, assert_fails};
+
+/// The exit code, and the JSON.
+fn check(panel: &str, modeline: &str) -> (i32, Value) {
+    let folder = tempfile::tempdir().unwrap();
+    let output = panelbench(folder.path())
+        .args(["timing", "--panel", panel, "--json", "--modeline", modeline])
+        .output()
+        .unwrap();
+    (
+        output.status.code().unwrap(),
+        serde_json::from_slice(&output.stdout).unwrap(),
+    )
+}
+
+fn figures<'a>(report: &'a Value, verdict: &str) -> Vec<&'a str> {
+    let checks = report["checks"].as_array().unwrap().iter();
+    checks
+        .filter(|check| check["verdict"] == verdict)
+        .map(|check| check["figure"].as_str().unwrap())
+        .collect()
+}
+
+/// From the clock, then sync, back porch and front porch of a line and of a frame.
+fn modeline(mhz: f64, h: [u32; 3], v: [u32; 3]) -> String {
+    let axis = |active: u32, [sync, back, front]: [u32; 3]| {
+        format!(
+            "{active} {} {} {}",
+            active + front,
+            active + front + sync,
+            active + front + sync + back
+        )
+    };
+    format!("{mhz} {} {}", axis(640, h), axis(480, v))
+}
+
+#[test]
+fn every_built_in_timing_is_within_every_limit() {
+    let folder = tempfile::tempdir().unwrap();
+    for shape in &support::expected::PANELS {
+        let report = support::json(folder.path(), &format!("timing --panel {}", shape.name));
+        assert_eq!(
+            [&report["violations"], &report["warnings"]],
+            [&json!([]); 2]
+        );
+        // Only the STN's rise and fall times do not follow from the timing.
+        assert_eq!(figures(&report, "unchecked").len(), usize::from(shape.stn));
+        assert!(figures(&report, "pass").len() >= 14);
+    }
+}
+
+#[test]
+fn each_limit_holds_on_its_value_and_breaks_just_past_it() {
+    let (h, v) = ([48, 56, 56], [2, 32, 11]);
+    for (figure, on, past) in [
+        ("clock_mhz", (22.66, h, v), (22.65, h, v)),
+        (
+            "clock_mhz",
+            (27.69, [48, 56, 106], v),
+            (27.7, [48, 56, 106], v),
+        ),
+        ("line_us", (26.0, [48, 56, 36], v), (26.0, [48, 56, 35], v)),
+        (
+            "line_clocks",
+            (25.0, [48, 56, 26], v),
+            (25.0, [48, 56, 25], v),
+        ),
+        (
+            "line_clocks",
+            (25.0, [48, 56, 106], v),
+            (25.0, [48, 56, 107], v),
+        ),
+        (
+            "hsync_clocks",
+            (25.0, [2, 100, 56], v),
+            (25.0, [1, 100, 56], v),
+        ),
+        ("frame_lines", (25.0, h, [2, 32, 1]), (25.0, h, [2, 32, 0])),
+        (
+            "frame_lines",
+            (25.0, h, [2, 32, 46]),
+            (25.0, h, [2, 32, 47]),
+        ),
+        (
+            "vsync_lines",
+            (25.0, h, [2, 32, 11]),
+            (25.0, h, [1, 33, 11]),
+        ),
+        (
+            "vsync_lines",
+            (25.0, h, [34, 0, 11]),
+            (25.0, h, [35, 0, 11]),
+        ),
+        (
+            "hsync_to_enable_clocks",
+            (25.0, [20, 24, 100], v),
+            (25.0, [20, 23, 100], v),
+        ),
+        (
+            "hsync_to_enable_clocks",
+            (25.0, [20, 104, 20], v),
+            (25.0, [20, 105, 20], v),
+        ),
+    ] {
+        let [on, past] = [on, past].map(|(mhz, h, v)| check(TFT, &modeline(mhz, h, v)));
+        assert_eq!(
+            (on.0, past.0, figures(&past.1, "violation")),
+            (0, 1, vec![figure]),
+            "{}",
+            on.1["violations"]
+        );
+    }
+}
+
+#[test]
+fn a_violation_names_the_figure_its_value_and_its_range() {
+    let (code, report) = check(
+        TFT,
+        "\"800x600\" 40 800 840 968 1056 600 601 605 628 +hsync -vsync",
+    );
+    let violations = report["violations"].to_string();
+    for part in [
+        "(width) is 800, and must be 640",
+        "(clock_mhz) is 40 MHz, and must be 22.66 to 27.69 MHz",
+        "(hsync_level) is 1, and must be 0",
+    ] {
+        assert!(code == 1 && violations.contains(part), "{violations}");
+    }
+}
+
+#[test]
+fn standard_vga_passes_with_the_two_warnings_that_the_datasheet_leaves_open() {
+    let (code, report) = check(
+        TFT,
+        "Modeline \"640x480\" 25.175 640 656 752 800 480 490 492 525 -hsync -vsync",
+    );
+    assert_eq!(
+        (code, figures(&report, "warning")),
+        (0, vec!["hsync_to_enable_clocks", "first_line"])
+    );
+    assert!(
+        report["warnings"][1]
+            .as_str()
+            .unwrap()
+            .ends_with("shifts the picture down by 1 line")
+    );
+    assert!((report["refresh_hz"].as_f64().unwrap() - 59.94).abs() < 0.001);
+}
+
+#[test]
+fn a_timing_is_exported_as_drivers_take_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let export = |form: &str| {
+        String::from_utf8(
+            support::run(
+                folder.path(),
+                &format!("timing --panel {TFT} --export {form}"),
+            )
+            .stdout,
+        )
+        .unwrap()
+    };
+    assert_eq!(
+        export("modeline"),
+        "Modeline \"640x480_59.95\" 25.18 640 696 744 800 480 491 493 525 -hsync -vsync\n"
+    );
+    let node = export("dts");
+    for property in [
+        "clock-frequency = <25180000>;",
+        "hback-porch = <56>;",
+        "hsync-len = <48>;",
+        "vfront-porch = <11>;",
+        "vsync-active = <0>;",
+        "de-active = <1>;",
+        "pixelclk-active = <1>;",
+    ] {
+        assert!(
+            node.starts_with("panel-timing {") && node.contains(property),
+            "{node}"
+        );
+    }
+    std::fs::write(folder.path().join("a.dts"), &node).unwrap();
+    assert!(
+        support::run(folder.path(), "import-panel --dts a.dts -o a.ron")
+            .status
+            .success()
+    );
+    assert_eq!(
+        support::json(folder.path(), "timing --panel a.ron")["device_tree"],
+        node.trim_end()
+    );
+    assert_fails(
+        folder.path(),
+        &format!("timing --panel {STN} --export dts"),
+        2,
+        "has no modeline",
+    );
+}
