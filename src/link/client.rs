@@ -3,17 +3,21 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use bridge_core::config::Config;
 use bridge_core::message::{Achieved, Identity, Refusal, Reply, Request, Status};
 use bridge_core::picture::MAX_FRAMES;
 
+use super::blocks::{Block, blocks};
 use super::encode::{Encoded, GaveUp};
 use super::exchange::Exchange;
-use super::{LinkError, Transport, ports};
+use super::{Clock, LinkError, Transport, ports};
 use crate::panel::Panel;
 use crate::pattern::FrameLoop;
 
 /// Uploads tried before a bridge that keeps losing them is given up on.
-const UPLOAD_TRIES: u32 = 3;
+const UPLOAD_TRIES: u32 = 4;
+/// The most blocks sent ahead of their replies.
+const MAX_BURST: usize = 16;
 
 /// A picture that the bridge has confirmed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +36,19 @@ pub struct Client {
     identity: Identity<String>,
     timing_overridden: bool,
     progress: Box<dyn FnMut(u64, u64) + Send>,
+    /// The bridge knows neither `Patch` nor `Swap`.
+    basic: bool,
+    /// Halved by each loss and grown by each success, so that a bad line wastes little.
+    burst: usize,
+    held: Option<Held>,
+}
+
+/// How the last upload left the bridge. If that has changed, the next is refused and starts again.
+struct Held {
+    config: Config,
+    idle_off_s: u32,
+    achieved: Achieved,
+    encoded: Encoded,
 }
 
 impl Client {
@@ -46,8 +63,17 @@ impl Client {
         transport: Box<dyn Transport>,
         cancel: Arc<AtomicBool>,
     ) -> Result<Self, LinkError> {
-        let mut exchange = Exchange::new(port, transport);
-        exchange.cancel = cancel;
+        Self::with_clock(port, transport, cancel, Clock::default())
+    }
+
+    /// As [`Self::over`], with every wait and timeout on `clock`.
+    pub fn with_clock(
+        port: &str,
+        transport: Box<dyn Transport>,
+        cancel: Arc<AtomicBool>,
+        clock: Clock,
+    ) -> Result<Self, LinkError> {
+        let mut exchange = Exchange::new(port, transport, cancel, clock);
         let identity = exchange.call(Request::Hello, |reply| match reply {
             Reply::Identity(Identity {
                 product,
@@ -70,6 +96,9 @@ impl Client {
             identity,
             timing_overridden: false,
             progress: Box::new(|_, _| {}),
+            basic: false,
+            burst: MAX_BURST,
+            held: None,
         })
     }
 
@@ -78,7 +107,7 @@ impl Client {
         self.timing_overridden = overridden;
     }
 
-    /// Calls `progress` after each packet of an upload, with the bytes done and the bytes in all,
+    /// Calls `progress` as an upload goes, with the bytes done and the bytes in all,
     /// both before compression. An upload that starts again counts from the start.
     pub fn on_progress(&mut self, progress: impl FnMut(u64, u64) + Send + 'static) {
         self.progress = Box::new(progress);
@@ -99,6 +128,7 @@ impl Client {
 
     /// Powers the panel down in order, and waits until it is.
     pub fn power_off(&mut self) -> Result<(), LinkError> {
+        self.held = None;
         self.command(Request::PowerOff)
     }
 
@@ -120,18 +150,14 @@ impl Client {
         frames: &FrameLoop,
         idle_off_s: u32,
     ) -> Result<Shown, LinkError> {
-        use Refusal::{Malformed, NotConfigured, NotPowered, OutOfStep, WrongChecksum};
         let mut tries = 1;
+        let mut picture_bytes = 0;
         loop {
-            match self.try_show(panel, frames, idle_off_s) {
-                // The bridge was reset on the way, or damage got past a packet's CRC.
-                Err(LinkError::Refused(
-                    NotConfigured
-                    | NotPowered
-                    | OutOfStep
-                    | Malformed { .. }
-                    | WrongChecksum { .. },
-                )) if tries < UPLOAD_TRIES => tries += 1,
+            match self.try_show(panel, frames, idle_off_s, &mut picture_bytes) {
+                Err(LinkError::Refused(Refusal::UnknownRequest)) if !self.basic => {
+                    self.basic = true
+                }
+                Err(error) if error.may_pass() && tries < UPLOAD_TRIES => tries += 1,
                 outcome => return outcome,
             }
         }
@@ -142,50 +168,98 @@ impl Client {
         panel: &Panel,
         frames: &FrameLoop,
         idle_off_s: u32,
+        picture_bytes: &mut u64,
     ) -> Result<Shown, LinkError> {
-        let configure = Request::Configure(panel.bridge_config());
-        let achieved = self.exchange.call(configure, |reply| match reply {
-            Reply::Configured(achieved) => Some(achieved),
-            _ => None,
-        })?;
+        let config = panel.bridge_config();
+        let held = self.held.take();
+        let held = held.filter(|held| (held.config, held.idle_off_s) == (config, idle_off_s));
+        let achieved = match &held {
+            Some(held) => held.achieved,
+            None => self
+                .exchange
+                .call(Request::Configure(config), |reply| match reply {
+                    Reply::Configured(achieved) => Some(achieved),
+                    _ => None,
+                })?,
+        };
         let violations = panel.violations(achieved);
         if !violations.is_empty() && !self.timing_overridden {
             return Err(LinkError::OutOfSpecification(violations));
         }
         let encoded = self.encode(panel, frames)?;
-        self.command(Request::PowerOn { idle_off_s })?;
+        if held.is_none() {
+            self.command(Request::PowerOn { idle_off_s })?;
+        }
 
+        // The shown loop stays in the bridge only if both fit.
+        let room_bytes = self.store_bytes() - encoded.footprint_bytes();
+        let shown = held.map(|held| held.encoded);
+        let shown = shown.filter(|shown| !self.basic && shown.footprint_bytes() <= room_bytes);
         let written_before = self.exchange.bytes_written;
-        let rows = u16::try_from(encoded.rows).unwrap_or(u16::MAX);
-        self.command(Request::Begin {
-            rows,
-            words: encoded.words(),
-        })?;
-        let total = u64::from(encoded.words()) * 4;
-        let mut blocks = encoded.blocks().peekable();
-        while let Some((offset, block)) = blocks.next() {
-            self.command(Request::Data {
-                offset,
-                block: &block,
-            })?;
-            (self.progress)(blocks.peek().map_or(total, |&(next, _)| next.into()), total);
-        }
-        let sent = encoded.checksum;
-        let held = self
-            .exchange
-            .call(Request::Commit { checksum: sent }, |reply| match reply {
-                Reply::Showing { checksum } => Some(checksum),
-                _ => None,
-            })?;
-        if held != sent {
-            return Err(LinkError::Mismatch { held, sent });
-        }
-        let picture_bytes = self.exchange.bytes_written - written_before;
+        let outcome = self.upload(&encoded, shown.as_ref().map_or(&[], |shown| &shown.bytes));
+        *picture_bytes += self.exchange.bytes_written - written_before;
+        outcome?;
+
+        let checksum = encoded.checksum;
+        self.held = Some(Held {
+            config,
+            idle_off_s,
+            achieved,
+            encoded,
+        });
         Ok(Shown {
-            checksum: held,
-            picture_bytes,
+            checksum,
+            picture_bytes: *picture_bytes,
             achieved,
         })
+    }
+
+    fn upload(&mut self, encoded: &Encoded, shown: &[u8]) -> Result<(), LinkError> {
+        let blocks = blocks(&encoded.bytes, shown);
+        self.command(Request::Begin {
+            rows: u16::try_from(encoded.rows).unwrap_or(u16::MAX),
+            words: encoded.words(),
+        })?;
+        let mut sent = 0;
+        while sent < blocks.len() {
+            let count = self.burst.min(blocks.len() - sent);
+            let requests = blocks[sent..][..count].iter().map(Block::request);
+            let taken = self.exchange.burst(requests, done)?.len();
+            sent += taken;
+            if taken == count {
+                self.burst = MAX_BURST.min(self.burst + 1);
+            } else {
+                self.burst = self.burst.div_ceil(2);
+                self.command(blocks[sent].request())?;
+                sent += 1;
+            }
+            (self.progress)(blocks[sent - 1].end as u64, encoded.bytes.len() as u64);
+        }
+        self.swap(encoded.checksum)
+    }
+
+    fn swap(&mut self, sent: u32) -> Result<(), LinkError> {
+        let showing = |reply: Reply| match reply {
+            Reply::Showing { checksum } => Some(checksum),
+            _ => None,
+        };
+        // Whatever went wrong with a `Swap`, `Commit` finds out.
+        let swap = (!self.basic).then_some(Request::Swap { checksum: sent });
+        let held = match self.exchange.burst(swap, showing)?.pop() {
+            Some(held) => held,
+            None => self
+                .exchange
+                .call(Request::Commit { checksum: sent }, showing)?,
+        };
+        if held == sent {
+            Ok(())
+        } else {
+            Err(LinkError::Mismatch { held, sent })
+        }
+    }
+
+    fn store_bytes(&self) -> u64 {
+        u64::from(self.identity.store_words) * 4
     }
 
     fn encode(&self, panel: &Panel, frames: &FrameLoop) -> Result<Encoded, LinkError> {
@@ -193,7 +267,7 @@ impl Client {
             let frames = frames.frame_count();
             return Err(LinkError::TooManyFrames { frames });
         }
-        let store_bytes = u64::from(self.identity.store_words) * 4;
+        let store_bytes = self.store_bytes();
         match Encoded::new(panel, frames) {
             Ok(encoded) if encoded.footprint_bytes() <= store_bytes => Ok(encoded),
             Ok(encoded) => Err(LinkError::TooLarge {
@@ -208,7 +282,10 @@ impl Client {
     }
 
     fn command(&mut self, request: Request) -> Result<(), LinkError> {
-        self.exchange
-            .call(request, |reply| (reply == Reply::Done).then_some(()))
+        self.exchange.call(request, done)
     }
+}
+
+fn done(reply: Reply) -> Option<()> {
+    (reply == Reply::Done).then_some(())
 }

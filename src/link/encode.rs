@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use bridge_core::config::Scan;
-use bridge_core::packet::MAX_BLOCK_BYTES;
 use bridge_core::picture::{
     Layout, LoopChecksum, footprint_words, line_checksum, run_word, span_word,
 };
@@ -13,8 +12,6 @@ use super::samples::{line_pixels, line_samples};
 use crate::panel::{FirstDot, Panel, Timing};
 use crate::pattern::{Frame, FrameLoop};
 
-/// The most that one block unpacks to, which bounds the bridge's time on one request.
-const MAX_UNPACKED_BYTES: usize = 16 * 1024;
 /// Encoding stops at the frame that passes this. Any one frame that a Pico scans is smaller.
 const GIVE_UP_BYTES: u64 = 6 << 20;
 
@@ -34,7 +31,7 @@ pub struct GaveUp {
 
 pub struct Encoded {
     pub rows: u32,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     /// Taken from the pixels and not from `bytes`, so that a fault in encoding shows as well.
     pub checksum: u32,
 }
@@ -76,23 +73,6 @@ impl Encoded {
     pub fn footprint_bytes(&self) -> u64 {
         store_bytes(self.rows, self.bytes.len() / 4)
     }
-
-    /// Each block with its offset.
-    pub fn blocks(&self) -> impl Iterator<Item = (u32, Vec<u8>)> {
-        let mut offset = 0;
-        std::iter::from_fn(move || {
-            let (dictionary, rest) = self.bytes.split_at(offset);
-            let mut length = Some(rest.len().min(MAX_UNPACKED_BYTES)).filter(|&n| n > 0)?;
-            loop {
-                let block = lz4_flex::block::compress_with_dict(&rest[..length], dictionary);
-                if block.len() <= MAX_BLOCK_BYTES {
-                    offset += length;
-                    return Some((dictionary.len() as u32, block));
-                }
-                length = length * (MAX_BLOCK_BYTES - 16) / block.len();
-            }
-        })
-    }
 }
 
 fn store_bytes(rows: u32, words: usize) -> u64 {
@@ -130,18 +110,20 @@ impl Rows {
         self.by_pixels.len() as u32
     }
 
-    /// The row on each line. Most repeat the line above, or that of the frame `before`.
+    /// The row on each line. Most repeat the line above, or in the frame `before` the same line or
+    /// (in a gray loop) the next. Comparing with those is much quicker than hashing.
     fn of_frame(&mut self, frame: &Frame, before: Option<(&Frame, &[Row])>) -> Vec<Row> {
         let mut lines: Vec<Row> = Vec::new();
         for line in 0..self.scan.layout().lines() {
             let pixels = line_pixels(self.scan, frame, line);
-            let row = match (lines.last(), before) {
-                (Some(&above), _) if pixels == line_pixels(self.scan, frame, line - 1) => above,
-                (_, Some((old, rows))) if pixels == line_pixels(self.scan, old, line) => {
-                    rows[line as usize]
-                }
-                _ => self.find_or_add(frame, line),
+            let repeats = |frame, rows: &[Row], line: u32| {
+                let row = rows.get(line as usize).copied();
+                row.filter(|_| pixels == line_pixels(self.scan, frame, line))
             };
+            let row = repeats(frame, &lines, line.wrapping_sub(1))
+                .or_else(|| before.and_then(|(old, rows)| repeats(old, rows, line)))
+                .or_else(|| before.and_then(|(old, rows)| repeats(old, rows, line + 1)))
+                .unwrap_or_else(|| self.find_or_add(frame, line));
             lines.push(row);
         }
         lines

@@ -61,3 +61,16 @@ pub enum LinkError {
         store_bytes: u64,
     },
 }
+
+impl LinkError {
+    /// The bridge was reset on the way, or damage got past a packet's CRC: another try may work.
+    pub(super) fn may_pass(&self) -> bool {
+        use Refusal::{Malformed, NotConfigured, NotPowered, OutOfStep, WrongChecksum};
+        matches!(
+            self,
+            Self::Refused(
+                NotConfigured | NotPowered | OutOfStep | Malformed { .. } | WrongChecksum { .. }
+            )
+        )
+    }
+}

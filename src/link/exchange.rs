@@ -1,15 +1,16 @@
-//! One request and its reply, over a stream that may lose or damage either.
+//! Requests and their replies, over a stream that may lose or damage either.
 
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bridge_core::message::{Reply, Request};
 use bridge_core::packet::{self, Deframer, Direction, MAX_WIRE_BYTES};
 
-use super::{LinkError, Transport};
+use super::{Clock, LinkError, Transport};
 
 const RESEND_AFTER: Duration = Duration::from_millis(150);
 const SILENT_AFTER: Duration = Duration::from_secs(3);
@@ -18,26 +19,52 @@ const STUCK_AFTER: Duration = Duration::from_secs(120);
 /// Between repeats of a request that is under way: a quarter of a refresh.
 const BUSY_PAUSE: Duration = Duration::from_millis(4);
 
+/// What one turn at the port brought.
+enum Heard<T> {
+    Nothing,
+    /// The bridge got something that was not a packet.
+    Garbled,
+    /// A reply to an earlier request.
+    Stale,
+    Answer(T),
+}
+
 pub struct Exchange {
     port: String,
     transport: Box<dyn Transport>,
+    clock: Clock,
     deframer: Deframer,
     sequence: u16,
-    pub bytes_written: u64,
+    unsent: VecDeque<u8>,
+    unread: VecDeque<u8>,
+    sent_at: Duration,
     /// While this is set, every call ends as [`LinkError::Cancelled`].
-    pub cancel: Arc<AtomicBool>,
+    cancel: Arc<AtomicBool>,
+    pub bytes_written: u64,
 }
 
 impl Exchange {
-    pub fn new(port: &str, transport: Box<dyn Transport>) -> Self {
+    pub fn new(
+        port: &str,
+        transport: Box<dyn Transport>,
+        cancel: Arc<AtomicBool>,
+        clock: Clock,
+    ) -> Self {
         Self {
             port: port.to_owned(),
             transport,
             deframer: Deframer::new(Direction::Reply),
-            // Random, so that a reply left over for an earlier program is not taken for ours.
-            sequence: RandomState::new().hash_one(port) as u16,
+            // Arbitrary, so that a reply left over for an earlier program is not taken for ours.
+            sequence: match clock {
+                Clock::Real(_) => RandomState::new().hash_one(port) as u16,
+                Clock::Simulated(_) => clock.now().as_micros() as u16,
+            },
+            unsent: VecDeque::new(),
+            unread: VecDeque::new(),
+            sent_at: clock.now(),
+            clock,
+            cancel,
             bytes_written: 0,
-            cancel: Arc::default(),
         }
     }
 
@@ -53,62 +80,126 @@ impl Exchange {
             (None, Reply::Refused(refusal)) => Err(LinkError::Refused(refusal)),
             (None, _) => Err(LinkError::Unexpected),
         };
-        let started = Instant::now();
-        while started.elapsed() < STUCK_AFTER {
-            if let Some(value) = self.ask(request, judge)? {
+        let stuck_at = self.clock.now() + STUCK_AFTER;
+        loop {
+            if let Some(value) = self.ask(request, judge, stuck_at)?? {
                 return Ok(value);
             }
-            std::thread::sleep(BUSY_PAUSE);
+            self.clock.sleep(BUSY_PAUSE);
         }
-        Err(LinkError::Stuck)
+    }
+
+    /// Sends `requests` once, without waiting between them, and gives what `accept` makes of each
+    /// reply up to the first that is missing or not taken.
+    pub fn burst<'a, T>(
+        &mut self,
+        requests: impl IntoIterator<Item = Request<'a>>,
+        accept: impl Fn(Reply) -> Option<T>,
+    ) -> Result<Vec<T>, LinkError> {
+        let mut sequences = Vec::new();
+        self.unsent.clear();
+        for request in requests {
+            let wire = self.number(request)?;
+            self.unsent.extend(wire);
+            sequences.push(self.sequence);
+        }
+        let mut answers = Vec::new();
+        let mut heard_at = self.clock.now();
+        while answers.len() < sequences.len()
+            && self.clock.now() <= heard_at.max(self.sent_at) + RESEND_AFTER
+        {
+            let due = sequences[answers.len()];
+            let judge = |sequence, reply: Reply| accept(reply).filter(|_| sequence == due);
+            match self.turn(&sequences[answers.len()..], judge)? {
+                Heard::Answer(Some(value)) => answers.push(value),
+                Heard::Answer(None) | Heard::Garbled => break,
+                Heard::Nothing | Heard::Stale => continue,
+            }
+            heard_at = self.clock.now();
+        }
+        Ok(answers)
     }
 
     fn ask<T>(
         &mut self,
         request: Request,
-        judge: impl Fn(Reply) -> Result<T, LinkError>,
+        judge: impl Fn(Reply) -> T,
+        stuck_at: Duration,
     ) -> Result<T, LinkError> {
-        self.sequence = self.sequence.checked_add(1).unwrap_or(1);
-        let mut wire = [0; MAX_WIRE_BYTES];
-        let wire = packet::encode(Direction::Request, self.sequence, &request, &mut wire)
-            .or(Err(LinkError::Unexpected))?;
-        let started = Instant::now();
-        let (mut unsent, mut sent_at) = (wire, started);
-        let mut buffer = [0; 256];
-        while started.elapsed() < SILENT_AFTER {
-            if self.cancel.load(Ordering::Relaxed) {
-                return Err(LinkError::Cancelled);
+        let wire = self.number(request)?;
+        self.unsent = wire.clone().into();
+        let mut heard_at = self.clock.now();
+        while self.clock.now() < heard_at + SILENT_AFTER {
+            if self.clock.now() > stuck_at {
+                return Err(LinkError::Stuck);
             }
-            if !unsent.is_empty() {
-                let written = self.transport.write(unsent);
-                let count = self.moved(written)?;
-                (unsent, sent_at) = (&unsent[count..], Instant::now());
-                self.bytes_written += count as u64;
-                if count > 0 {
-                    continue;
-                }
+            let heard = self.turn(&[self.sequence], |_, reply| judge(reply))?;
+            match heard {
+                Heard::Answer(value) => return Ok(value),
+                // A slow bridge is still working through a burst.
+                Heard::Stale => heard_at = self.clock.now(),
+                Heard::Garbled | Heard::Nothing => {}
             }
-            let read = self.transport.read(&mut buffer);
-            let mut damaged = false;
-            for &byte in &buffer[..self.moved(read)?] {
-                match self.deframer.push(byte) {
-                    Some(Ok(packet)) if packet.version != packet::VERSION => {
-                        return Err(LinkError::Version(packet.version));
-                    }
-                    Some(Ok(packet)) if packet.sequence == self.sequence => {
-                        return judge(packet.message().ok_or(LinkError::Unexpected)?);
-                    }
-                    Some(Ok(packet)) => damaged |= packet.message() == Some(Reply::Garbled),
-                    Some(Err(_)) | None => {}
-                }
-            }
-            if unsent.is_empty() && (damaged || sent_at.elapsed() > RESEND_AFTER) {
-                unsent = wire;
+            let late = self.clock.now() > self.sent_at + RESEND_AFTER;
+            if self.unsent.is_empty() && (late || matches!(heard, Heard::Garbled)) {
+                self.unsent.extend(&wire);
             }
         }
-        Err(LinkError::Silent {
-            port: self.port.clone(),
-        })
+        let port = self.port.clone();
+        Err(LinkError::Silent { port })
+    }
+
+    /// `request` as it goes on the wire, under the next sequence number.
+    fn number(&mut self, request: Request) -> Result<Vec<u8>, LinkError> {
+        self.sequence = self.sequence.checked_add(1).unwrap_or(1);
+        let mut wire = [0; MAX_WIRE_BYTES];
+        packet::encode(Direction::Request, self.sequence, &request, &mut wire)
+            .map(<[u8]>::to_vec)
+            .or(Err(LinkError::Unexpected))
+    }
+
+    /// Writes some of what is unsent or, failing that, reads up to the next awaited reply.
+    fn turn<T>(
+        &mut self,
+        awaited: &[u16],
+        judge: impl Fn(u16, Reply) -> T,
+    ) -> Result<Heard<T>, LinkError> {
+        if self.cancel.load(Ordering::Relaxed) {
+            return Err(LinkError::Cancelled);
+        }
+        if !self.unsent.is_empty() {
+            let written = self.transport.write(self.unsent.make_contiguous());
+            if let count @ 1.. = self.moved(written)? {
+                self.unsent.drain(..count);
+                self.bytes_written += count as u64;
+                self.sent_at = self.clock.now();
+                return Ok(Heard::Nothing);
+            }
+        }
+        if self.unread.is_empty() {
+            let mut buffer = [0; 256];
+            let read = self.transport.read(&mut buffer);
+            self.unread.extend(&buffer[..self.moved(read)?]);
+        }
+        let mut heard = Heard::Nothing;
+        while let Some(byte) = self.unread.pop_front() {
+            let Some(Ok(packet)) = self.deframer.push(byte) else {
+                continue;
+            };
+            if packet.version != packet::VERSION {
+                return Err(LinkError::Version(packet.version));
+            }
+            if awaited.contains(&packet.sequence) {
+                let reply = packet.message().ok_or(LinkError::Unexpected)?;
+                return Ok(Heard::Answer(judge(packet.sequence, reply)));
+            }
+            if packet.message() == Some(Reply::Garbled) {
+                heard = Heard::Garbled;
+            } else if matches!(heard, Heard::Nothing) {
+                heard = Heard::Stale;
+            }
+        }
+        Ok(heard)
     }
 
     /// The bytes that a read or write moved: none if it timed out.

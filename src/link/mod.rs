@@ -1,6 +1,8 @@
 //! The host's side of the protocol in `docs/protocol.md`.
 
+mod blocks;
 mod client;
+mod clock;
 mod encode;
 mod error;
 mod exchange;
@@ -8,6 +10,7 @@ mod ports;
 #[cfg(unix)]
 pub mod pty;
 mod samples;
+mod session;
 mod sim;
 mod worker;
 
@@ -17,9 +20,11 @@ pub use bridge_core::picture::MAX_FRAMES;
 
 use crate::panel::Panel;
 pub use client::{Client, Shown};
+pub use clock::Clock;
 pub use encode::footprint_bytes;
 pub use error::LinkError;
-pub use ports::{PortInfo, SIM_PORT, Transport, list_ports, only_bridge};
+pub use ports::{PortInfo, SIM_PORT, Transport, list_ports, offered_ports, only_bridge};
+pub use session::Session;
 pub use sim::SimBridge;
 pub use worker::{Levels, Picture, Report, Worker};
 

@@ -3,7 +3,8 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::Duration;
 
-use serialport::{ClearBuffer, SerialPort, SerialPortType};
+use bridge_core::pico::{PRODUCT, USB_ID};
+use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
 
 use super::{LinkError, SimBridge};
 
@@ -35,6 +36,11 @@ pub fn list_ports() -> Vec<PortInfo> {
         .then(serialport::available_ports)
         .and_then(Result::ok)
         .unwrap_or_default();
+    offered_ports(found)
+}
+
+/// What [`list_ports`] makes of the ports that the system reports.
+pub fn offered_ports(found: Vec<SerialPortInfo>) -> Vec<PortInfo> {
     let mut ports: Vec<PortInfo> = found
         .into_iter()
         // macOS lists each port twice, and opening the `tty.` twin waits for a carrier.
@@ -42,6 +48,10 @@ pub fn list_ports() -> Vec<PortInfo> {
         .map(|port| PortInfo {
             name: port.port_name,
             description: match port.port_type {
+                // Windows gives its driver's name in place of the product string.
+                SerialPortType::UsbPort(usb) if cfg!(windows) && (usb.vid, usb.pid) == USB_ID => {
+                    format!("{PRODUCT}, by its USB ID")
+                }
                 SerialPortType::UsbPort(usb) => usb
                     .product
                     .unwrap_or(format!("USB device {:04x}:{:04x}", usb.vid, usb.pid)),
@@ -65,7 +75,7 @@ pub fn list_ports() -> Vec<PortInfo> {
 pub fn only_bridge(ports: &[PortInfo]) -> Option<&str> {
     let mut bridges = ports
         .iter()
-        .filter(|port| port.description.starts_with(bridge_core::pico::PRODUCT));
+        .filter(|port| port.description.starts_with(PRODUCT));
     bridges
         .next()
         .filter(|_| bridges.next().is_none())
@@ -115,7 +125,11 @@ impl Read for Serial {
 impl Write for Serial {
     /// The timeout bounds only the wait for some room, so a large write could block for ever.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(&bytes[..bytes.len().min(128)])
+        match self.0.write(&bytes[..bytes.len().min(128)]) {
+            // That is how Windows reports a timeout.
+            Ok(0) => Err(ErrorKind::TimedOut.into()),
+            outcome => outcome,
+        }
     }
 
     /// Draining has no timeout at all, and the reply shows that a request arrived.

@@ -12,6 +12,8 @@ use super::SimBridge;
 use crate::files::{self, FileError};
 
 const TICK: Duration = Duration::from_millis(5);
+/// While the host waits for a swap.
+const SHORT_TICK: Duration = Duration::from_micros(250);
 
 /// A pseudo-terminal with a link to it, which goes when this does.
 pub struct PtyBridge {
@@ -44,6 +46,8 @@ impl PtyBridge {
         let mut dumped = None;
         let mut buffer = [0; 1024];
         while !stop.load(Ordering::Relaxed) {
+            let tick = if sim.owes_reply() { SHORT_TICK } else { TICK };
+            self.master.set_timeout(tick).ok();
             let count = match self.master.read(&mut buffer) {
                 Ok(count) => count,
                 Err(e)
@@ -78,8 +82,7 @@ impl PtyBridge {
 }
 
 fn open_linked(link: &Path) -> io::Result<(TTYPort, std::os::fd::OwnedFd)> {
-    let (mut master, slave) = TTYPort::pair()?;
-    master.set_timeout(TICK)?;
+    let (master, slave) = TTYPort::pair()?;
     let device = PathBuf::from(slave.name().ok_or(io::ErrorKind::NotFound)?);
     let slave = rustix::fs::open(&device, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
     // Only a link to a pseudo-terminal, as an earlier run leaves when killed, may be replaced.

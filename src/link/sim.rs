@@ -2,25 +2,27 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bridge_core::config::{Config, Rail};
 use bridge_core::message::{Achieved, Refusal, Status};
 use bridge_core::{Board, Bridge, pico, picture};
 
+use super::Clock;
 use super::samples::decode;
 use crate::pattern::Frame;
 
 /// Keeps the time of vertical sync and nothing else.
 struct SimBoard {
-    scan_started: Instant,
+    clock: Clock,
+    scan_started: Duration,
     refresh_hz: f64,
     queued_in_refresh: Option<u64>,
 }
 
 impl SimBoard {
     fn refresh(&self) -> u64 {
-        (self.scan_started.elapsed().as_secs_f64() * self.refresh_hz) as u64
+        ((self.clock.now() - self.scan_started).as_secs_f64() * self.refresh_hz) as u64
     }
 }
 
@@ -36,7 +38,7 @@ impl Board for SimBoard {
 
     fn switch(&mut self, _config: &Config, rail: Rail, _on: bool) {
         if rail == Rail::Signals {
-            (self.scan_started, self.queued_in_refresh) = (Instant::now(), None);
+            (self.scan_started, self.queued_in_refresh) = (self.clock.now(), None);
         }
     }
 
@@ -63,38 +65,55 @@ impl Board for SimBoard {
 /// A simulated bridge. Requests are written to it and replies read from it, as with a port.
 pub struct SimBridge {
     bridge: Bridge<SimBoard, Vec<u32>>,
-    started: Instant,
+    clock: Clock,
     replies: VecDeque<u8>,
 }
 
 impl Default for SimBridge {
     fn default() -> Self {
-        let started = Instant::now();
-        let board = SimBoard {
-            scan_started: started,
-            refresh_hz: 0.0,
-            queued_in_refresh: None,
-        };
-        let bridge = Bridge::new(board, vec![0; pico::STORE_WORDS]);
-        Self {
-            bridge,
-            started,
-            replies: VecDeque::new(),
-        }
+        Self::with_clock(Clock::default())
     }
 }
 
 impl SimBridge {
+    /// A bridge fresh from reset, whose refreshes and waits follow `clock`.
+    pub fn with_clock(clock: Clock) -> Self {
+        let board = SimBoard {
+            clock: clock.clone(),
+            scan_started: Duration::ZERO,
+            refresh_hz: 0.0,
+            queued_in_refresh: None,
+        };
+        Self {
+            bridge: Bridge::new(board, vec![0; pico::STORE_WORDS]),
+            clock,
+            replies: VecDeque::new(),
+        }
+    }
+
     /// Catches up with the clock, then takes `bytes` from the host.
     pub fn feed(&mut self, bytes: &[u8]) {
-        let now_ms = self.started.elapsed().as_millis() as u64;
-        self.bridge.poll(now_ms);
+        let now_ms = self.clock.now().as_millis() as u64;
+        self.poll(now_ms);
         for &byte in bytes {
             if let Some(reply) = self.bridge.receive(byte, now_ms) {
                 self.replies.extend(reply);
-                self.bridge.poll(now_ms);
+            }
+            if byte == 0 {
+                self.poll(now_ms);
             }
         }
+    }
+
+    fn poll(&mut self, now_ms: u64) {
+        self.bridge.poll(now_ms);
+        self.replies
+            .extend(self.bridge.late_reply().unwrap_or_default());
+    }
+
+    /// A reply will come without another byte from the host, if [`Self::feed`] is called.
+    pub fn owes_reply(&self) -> bool {
+        self.bridge.owes_reply()
     }
 
     /// Takes the bytes that wait to go to the host.
@@ -129,7 +148,8 @@ impl Write for SimBridge {
 impl Read for SimBridge {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.replies.is_empty() {
-            std::thread::sleep(Duration::from_millis(1));
+            self.clock.sleep(Duration::from_micros(250));
+            self.feed(&[]);
             return Err(io::ErrorKind::TimedOut.into());
         }
         self.replies.read(buffer)

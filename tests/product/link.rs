@@ -1,92 +1,34 @@
-use std::io::{self, Read, Write};
-use std::sync::{Arc, Mutex};
+mod wire;
+mod wishes;
+
+use std::sync::Arc;
 
 use bridge_core::message::Power;
-use panelbench::link::{
-    Client, Levels, LinkError, Picture, PortInfo, SimBridge, Worker, only_bridge,
-};
-use panelbench::pattern::{Frame, FrameLoop};
+use panelbench::link::{Levels, LinkError, Picture, PortInfo, Worker, only_bridge};
+use panelbench::pattern::FrameLoop;
 
+use crate::faults::cable::{Cable, noise};
 use crate::support::expected::{PANELS, picture};
 use crate::support::{Rig, eventually, json};
 use crate::{STN, TFT, panel, render};
 
-/// A cable to a simulated bridge that the test can look into, and that may tamper with writes.
-struct Cable<F>(Arc<Mutex<SimBridge>>, F);
-
-impl<F> Read for Cable<F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().read(buffer)
-    }
-}
-
-impl<F: FnMut(&mut SimBridge, &mut Vec<u8>)> Write for Cable<F> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (mut sim, mut sent) = (self.0.lock().unwrap(), bytes.to_vec());
-        self.1(&mut sim, &mut sent);
-        sim.feed(&sent);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-fn connect(
-    tamper: impl FnMut(&mut SimBridge, &mut Vec<u8>) + Send + 'static,
-) -> (Client, Arc<Mutex<SimBridge>>) {
-    let sim = Arc::<Mutex<SimBridge>>::default();
-    (
-        Client::over(
-            "cable",
-            Box::new(Cable(sim.clone(), tamper)),
-            Arc::default(),
-        )
-        .unwrap(),
-        sim,
-    )
-}
-
-fn noise(bits: u8, seed: u32, level: fn(u8) -> u8) -> Frame {
-    let mut state = seed;
-    Frame::from_fn(640, 480, bits, |_, _| {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        [24, 16, 8].map(|shift| level((state >> shift) as u8))
-    })
-}
-
 #[test]
-fn every_frame_of_a_gray_loop_arrives_over_a_noisy_cable() {
-    let mut count = 0;
-    let (mut client, sim) = connect(move |_, bytes| {
-        count += 1;
-        let middle = bytes.len() / 2;
-        match count % 11 {
-            0 => bytes[middle] ^= 0x10,
-            3 => drop(bytes.remove(middle)),
-            5 => bytes.extend_from_within(..),
-            7 => drop(bytes.splice(..0, *b"AT\r")),
-            _ => {}
-        }
-    });
-    let panel = panel(STN);
+fn every_frame_of_a_gray_loop_arrives() {
+    let (cable, panel) = (Cable::sound(), panel(STN));
     for pattern in ["gray-ramp", "gray-ramp-vertical"] {
         let frames = render(&panel, pattern);
-        client.show(&panel, &frames, 0).unwrap();
-        for index in 0..15 {
-            assert!(
-                sim.lock().unwrap().frame(index as usize).unwrap() == *frames.frame(index),
-                "{pattern} {index}"
-            );
-        }
+        cable.client().show(&panel, &frames, 0).unwrap();
+        assert!(
+            frames.frame_count() == 15 && cable.line().shows(&frames),
+            "{pattern}"
+        );
     }
 }
 
 #[test]
 fn the_checksum_is_the_documented_one() {
     // Worked out from docs/protocol.md with Python's zlib.crc32. Solid red on the STN is 92 49 24.
-    let (mut client, _) = connect(|_, _| {});
+    let mut client = Cable::sound().client();
     for (name, checksum) in [(TFT, 0xa1da_5322), (STN, 0x1412_83c6)] {
         let panel = panel(name);
         assert_eq!(
@@ -101,23 +43,25 @@ fn the_checksum_is_the_documented_one() {
 
 #[test]
 fn two_frames_that_do_not_fit_together_follow_each_other() {
-    let (mut client, sim) = connect(|_, _| {});
+    let cable = Cable::sound();
+    let mut client = cable.client();
     let panel = panel(STN);
     for seed in [1, 2] {
-        let frames = FrameLoop::new(&panel, noise(4, seed, |byte| (byte >> 7) * 15));
+        let frames = FrameLoop::new(&panel, noise([640, 480], 4, seed, |byte| (byte >> 7) * 15));
         client.show(&panel, &frames, 0).unwrap();
-        assert!(sim.lock().unwrap().frame(0).unwrap() == *frames.frame(0));
+        assert!(cable.line().sim.frame(0).unwrap() == *frames.frame(0));
     }
 }
 
 #[test]
 fn a_picture_too_large_is_refused_and_the_old_one_stays() {
-    let (mut client, sim) = connect(|_, _| {});
+    let cable = Cable::sound();
+    let mut client = cable.client();
     let panel = panel(TFT);
     client.show(&panel, &render(&panel, "green"), 0).unwrap();
     let error = client.show(
         &panel,
-        &FrameLoop::new(&panel, noise(6, 1, |byte| byte >> 2)),
+        &FrameLoop::new(&panel, noise([640, 480], 6, 1, |byte| byte >> 2)),
         0,
     );
     assert!(
@@ -130,22 +74,22 @@ fn a_picture_too_large_is_refused_and_the_old_one_stays() {
         ),
         "{error:?}"
     );
-    assert!(sim.lock().unwrap().frame(0).unwrap().to_image() == picture(&PANELS[0], "green"));
+    assert!(cable.line().sim.frame(0).unwrap().to_image() == picture(&PANELS[0], "green"));
 }
 
 #[test]
 fn an_upload_starts_again_after_the_bridge_resets() {
     let mut resets = 1;
-    let (mut client, sim) = connect(move |sim, bytes| {
+    let cable = Cable::new(move |line, _, bytes| {
         if bytes.len() > 200 && resets > 0 {
-            (*sim, resets) = (SimBridge::default(), 0);
+            line.reset_bridge();
+            resets = 0;
         }
     });
     let panel = panel(TFT);
-    client
-        .show(&panel, &render(&panel, "gray-ramp"), 0)
-        .unwrap();
-    assert!(sim.lock().unwrap().frame(0).unwrap().to_image() == picture(&PANELS[0], "gray-ramp"));
+    let frames = render(&panel, "gray-ramp");
+    cable.client().show(&panel, &frames, 0).unwrap();
+    assert!(cable.line().shows(&frames));
 }
 
 #[test]

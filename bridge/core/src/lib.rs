@@ -8,6 +8,7 @@
 mod board;
 mod bridge;
 pub mod config;
+mod driver;
 pub mod message;
 pub mod packet;
 pub mod pico;

@@ -53,6 +53,21 @@ pub enum Request<'a> {
         /// The voltage at the panel's VCONT pin.
         vcont_mv: u16,
     },
+    /// As [`Request::Data`], with the loop on the panel as the dictionary.
+    Patch {
+        /// Bytes before this part, uncompressed.
+        offset: u32,
+        /// The dictionary is this many bytes from the start of the shown loop's upload.
+        dictionary_end: u32,
+        /// One LZ4 block.
+        block: &'a [u8],
+    },
+    /// As [`Request::Commit`], but never [`Reply::Busy`]: the bridge works on and answers when it
+    /// is done, unless another request has come by then.
+    Swap {
+        /// What the pixels should add up to.
+        checksum: u32,
+    },
 }
 
 /// From the bridge.

@@ -59,7 +59,8 @@ pub struct Packet<'a> {
     pub version: u8,
     /// Chosen by the host and repeated in the reply.
     pub sequence: u16,
-    body: &'a [u8],
+    /// The message, still encoded.
+    pub body: &'a [u8],
 }
 
 impl<'a> Packet<'a> {

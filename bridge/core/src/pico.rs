@@ -6,6 +6,8 @@ use crate::message::{Achieved, Refusal};
 
 /// The USB product string, by which the host finds the board.
 pub const PRODUCT: &str = "panelbench bridge";
+/// The vendor and product IDs that pid.codes keeps for testing.
+pub const USB_ID: (u16, u16) = (0x1209, 0x0001);
 /// The frame store: 216 of the RP2040's 264 KiB.
 pub const STORE_WORDS: usize = 54 * 1024;
 /// The most lines in a frame, blanking included.

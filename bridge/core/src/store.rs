@@ -94,7 +94,26 @@ impl<M: AsRef<[u32]> + AsMut<[u32]>> Store<M> {
             &mut self.memory.as_mut()[slot.range()],
             offset as usize,
             block,
+            None,
         )
+    }
+
+    /// Takes a block whose dictionary is the first `dictionary_end` bytes of the `shown` loop.
+    pub fn patch(
+        &mut self,
+        offset: u32,
+        block: &[u8],
+        shown: Slot,
+        dictionary_end: u32,
+    ) -> Result<(), Refusal> {
+        let (slot, upload) = self.upload.as_mut().ok_or(Refusal::OutOfStep)?;
+        let [new, old] = (self.memory.as_mut())
+            .get_disjoint_mut([slot.range(), shown.range()])
+            .or(Err(Refusal::OutOfStep))?;
+        let dictionary = bytemuck::cast_slice(&old[..shown.words])
+            .get(..dictionary_end as usize)
+            .ok_or(Refusal::OutOfStep)?;
+        upload.receive(new, offset as usize, block, Some(dictionary))
     }
 
     /// Checks more of the upload, and hands the loop over once it has passed.

@@ -35,11 +35,13 @@ impl Upload {
         }
     }
 
+    /// Without a `dictionary` from elsewhere, it is the upload so far.
     pub fn receive(
         &mut self,
         memory: &mut [u32],
         offset: usize,
         block: &[u8],
+        dictionary: Option<&[u8]>,
     ) -> Result<(), Refusal> {
         if offset < self.received_bytes {
             // A repeat whose reply was lost.
@@ -49,7 +51,8 @@ impl Upload {
             return Err(Refusal::OutOfStep);
         }
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut memory[..self.words]);
-        let (dictionary, rest) = bytes.split_at_mut(offset);
+        let (so_far, rest) = bytes.split_at_mut(offset);
+        let dictionary = dictionary.unwrap_or(so_far);
         self.received_bytes += lz4_flex::block::decompress_into_with_dict(block, rest, dictionary)
             .or(Err(Refusal::Malformed {
                 word: offset as u32 / 4,

@@ -33,11 +33,12 @@ pub fn switch(pin: u8, on: bool) {
     set(pin, if on { Drive::High } else { Drive::Low });
 }
 
-pub fn pull_up(pin: u8) {
+/// From chip revision B2 on, the boot ROM switches off the inputs of GP26 to GP29 (RP2040-E6).
+pub fn input_with_pull_up(pin: u8) {
     // SAFETY: only this module uses the pads.
     let pads = unsafe { pac::PADS_BANK0::steal() };
     pads.gpio(pin.into())
-        .modify(|_, w| w.pue().set_bit().pde().clear_bit());
+        .modify(|_, w| w.ie().set_bit().pue().set_bit().pde().clear_bit());
 }
 
 /// Every pin that can carry video, the clock first.

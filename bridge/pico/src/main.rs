@@ -21,9 +21,6 @@ use usb_device::prelude::{StringDescriptors, UsbDeviceBuilder, UsbVidPid};
 #[used]
 static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
 
-/// The pair that pid.codes keeps for testing. Hosts go by the product string.
-const USB_ID: UsbVidPid = UsbVidPid(0x1209, 0x0001);
-
 #[hal::entry]
 fn main() -> ! {
     static mut STORE: [u32; pico::STORE_WORDS] = [0; pico::STORE_WORDS];
@@ -100,7 +97,9 @@ fn main() -> ! {
     let strings = StringDescriptors::default()
         .manufacturer("panelbench")
         .product(pico::PRODUCT);
-    let Ok(usb) = UsbDeviceBuilder::new(&bus, USB_ID).strings(&[strings]) else {
+    let Ok(usb) =
+        UsbDeviceBuilder::new(&bus, UsbVidPid(pico::USB_ID.0, pico::USB_ID.1)).strings(&[strings])
+    else {
         fail_safe::shut_down()
     };
     let mut usb = usb.device_class(usbd_serial::USB_CLASS_CDC).build();
@@ -113,6 +112,9 @@ fn main() -> ! {
         fail_safe::feed();
         let now_ms = timer.get_counter().ticks() / 1000;
         bridge.poll(now_ms);
+        if let Some(reply) = bridge.late_reply() {
+            serial.write(reply).ok();
+        }
         bridge.board().sensor.poll(now_ms);
         usb.poll(&mut [&mut serial]);
         let mut received = [0; 64];

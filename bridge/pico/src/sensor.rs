@@ -6,7 +6,10 @@ use rp2040_hal::pac::I2C1;
 use crate::gpio::{self, Drive};
 
 const ADDRESS: u32 = 0x40;
-/// As it powers up, the chip converts without pause over ±320 mV, so it needs no set-up.
+const CONFIGURATION_REGISTER: u32 = 0;
+/// The shunt alone, without pause, over ±320 mV, as the mean of 128 samples: 68 ms, or four
+/// refreshes. As it powers up the chip takes one sample of 0.5 ms, which can fall in the blanking.
+const CONFIGURATION: u32 = 0x39fd;
 const SHUNT_VOLTAGE_REGISTER: u32 = 1;
 /// 10 µV across the shunt.
 const UA_PER_COUNT: i32 = 100;
@@ -43,7 +46,7 @@ impl Sensor {
         }
         i2c.ic_enable().write(|w| w.enable().set_bit());
         for pin in [pins::SDA, pins::SCL] {
-            gpio::pull_up(pin);
+            gpio::input_with_pull_up(pin);
             gpio::set(pin, Drive::I2c);
         }
         Self {
@@ -69,6 +72,13 @@ impl Sensor {
         // With no sensor each transfer is aborted; on a stuck bus the last is still queued.
         self.i2c.ic_clr_tx_abrt().read();
         if self.i2c.ic_txflr().read().bits() == 0 {
+            // Only a sensor that has just appeared is set up, since that restarts its conversion.
+            if self.supply_ua.is_none() {
+                // SAFETY: any byte may be written.
+                data.write(|w| unsafe { w.bits(CONFIGURATION_REGISTER) });
+                data.write(|w| unsafe { w.bits(CONFIGURATION >> 8) });
+                data.write(|w| unsafe { w.bits(CONFIGURATION & 0xff) }.stop().set_bit());
+            }
             // SAFETY: any byte may be written.
             data.write(|w| unsafe { w.bits(SHUNT_VOLTAGE_REGISTER) });
             data.write(|w| w.cmd().read().restart().set_bit());

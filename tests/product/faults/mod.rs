@@ -1,1 +1,7 @@
 //! Damage on the wire and on the disk.
+
+pub mod cable;
+mod campaign;
+mod panel;
+mod saves;
+mod serial;

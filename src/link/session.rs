@@ -1,0 +1,194 @@
+//! A worker's side of the port: connects, makes the wish come true, and watches that it stays so.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use bridge_core::message::{Power, Status};
+
+use super::worker::{Shared, Wish, lock};
+use super::{Client, Clock, Levels, LinkError, Picture, Report, Transport};
+
+const HEARTBEAT: Duration = Duration::from_millis(500);
+/// An upload that lasts longer shows its progress, this often, and gives way to a newer picture.
+const LONG_UPLOAD: Duration = Duration::from_millis(100);
+/// The bridge powers down this long after the last heartbeat.
+const IDLE_OFF_S: u32 = 60;
+
+type Open = Box<dyn FnMut(&str) -> Result<Box<dyn Transport>, LinkError> + Send>;
+
+/// Does the work that a [`Worker`](super::Worker) is asked for.
+pub struct Session {
+    port: String,
+    open: Open,
+    clock: Clock,
+    shared: Arc<Shared>,
+    client: Option<Client>,
+    report: Report,
+    wish: Option<Wish>,
+    /// The checksum of `report.on_panel`.
+    confirmed: Option<u32>,
+    powered: bool,
+}
+
+impl Session {
+    pub(super) fn new(port: &str, open: Open, clock: Clock, shared: Arc<Shared>) -> Self {
+        Self {
+            port: port.to_owned(),
+            open,
+            clock,
+            shared,
+            client: None,
+            report: Report::default(),
+            wish: None,
+            confirmed: None,
+            powered: false,
+        }
+    }
+
+    /// Steps on each wish and each heartbeat until the worker is dropped, then powers down.
+    pub fn run(mut self) {
+        while !lock(&self.shared.inbox).closed {
+            self.step();
+            let inbox = lock(&self.shared.inbox);
+            let posted = &self.shared.posted;
+            drop(posted.wait_timeout_while(inbox, HEARTBEAT, |inbox| !inbox.unread));
+        }
+        self.shared.cancel.store(false, Ordering::SeqCst);
+        if let Some(client) = self.client.as_mut().filter(|_| self.powered) {
+            client.power_off().ok();
+        }
+    }
+
+    /// Takes up the newest wish, tries once to make it true, and reports.
+    pub fn step(&mut self) {
+        let mut inbox = lock(&self.shared.inbox);
+        if inbox.closed {
+            return;
+        }
+        inbox.unread = false;
+        self.shared.cancel.store(false, Ordering::SeqCst);
+        if let Some(wish) = inbox.wish.take() {
+            (self.wish, self.report.error) = (Some(wish), None);
+        }
+        let levels = inbox.levels;
+        let overridden = matches!((&self.wish, &inbox.overridden),
+            (Some(Wish::Show(picture)), Some(panel)) if Arc::ptr_eq(panel, &picture.panel));
+        drop(inbox);
+
+        let outcome = self.connect().and_then(|mut client| {
+            client.override_timing(overridden);
+            let outcome = self.advance(&mut client, levels);
+            self.client = Some(client);
+            outcome
+        });
+        match outcome {
+            Ok(()) => drop(self.report.error.take_if(|error| error.may_pass())),
+            Err(LinkError::Cancelled) => {}
+            Err(error @ (LinkError::Lost { .. } | LinkError::Silent { .. })) => {
+                self.client = None;
+                self.report = Report {
+                    error: Some(error),
+                    ..Report::default()
+                };
+            }
+            Err(error) => {
+                // Asking again would only be refused again.
+                self.wish
+                    .take_if(|_| self.client.is_some() && !error.may_pass());
+                (self.report.sending, self.report.on_panel) = (false, None);
+                self.report.error = Some(error);
+            }
+        }
+        self.publish();
+    }
+
+    fn connect(&mut self) -> Result<Client, LinkError> {
+        if let Some(client) = self.client.take() {
+            return Ok(client);
+        }
+        let (transport, cancel) = ((self.open)(&self.port)?, self.shared.cancel.clone());
+        let client = Client::with_clock(&self.port, transport, cancel, self.clock.clone())?;
+        self.report = Report {
+            identity: Some(client.identity().clone()),
+            ..Report::default()
+        };
+        Ok(client)
+    }
+
+    fn advance(&mut self, client: &mut Client, levels: Levels) -> Result<(), LinkError> {
+        match &self.wish {
+            Some(Wish::Show(picture)) if self.report.on_panel.as_ref() != Some(picture) => {
+                self.show(client, picture.clone())?;
+            }
+            Some(Wish::Off) => self.power_off(client)?,
+            _ => {}
+        }
+        self.report.sending = false;
+        let status = hold_levels(client, levels)?;
+        if status.power != Power::On || status.checksum != self.confirmed {
+            self.report.on_panel = None;
+        }
+        self.report.status = Some(status);
+        Ok(())
+    }
+
+    fn show(&mut self, client: &mut Client, picture: Picture) -> Result<(), LinkError> {
+        (self.report.sending, self.report.on_panel, self.powered) = (true, None, true);
+        self.publish();
+        let (shared, clock) = (self.shared.clone(), self.clock.clone());
+        let mut told_at = clock.now();
+        client.on_progress(move |done, total| {
+            if clock.now() < told_at + LONG_UPLOAD || done == total {
+                return;
+            }
+            told_at = clock.now();
+            // The next `publish` takes it away again.
+            lock(&shared.report).progress = Some(done as f32 / total as f32);
+            lock(&shared.wake)();
+            let inbox = lock(&shared.inbox);
+            shared
+                .cancel
+                .fetch_or(inbox.wish.is_some(), Ordering::SeqCst);
+        });
+        let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
+        (self.confirmed, self.report.on_panel) = (Some(shown.checksum), Some(picture));
+        Ok(())
+    }
+
+    fn power_off(&mut self, client: &mut Client) -> Result<(), LinkError> {
+        (self.report.sending, self.report.on_panel) = (false, None);
+        let status = self.report.status.as_mut();
+        if let Some(status) = status.filter(|status| status.power != Power::Off) {
+            status.power = Power::Falling;
+        }
+        self.publish();
+        client.power_off()?;
+        (self.wish, self.powered) = (None, false);
+        Ok(())
+    }
+
+    fn publish(&self) {
+        let old = std::mem::replace(&mut *lock(&self.shared.report), self.report.clone());
+        if old != self.report {
+            lock(&self.shared.wake)();
+        }
+    }
+}
+
+fn hold_levels(client: &mut Client, levels: Levels) -> Result<Status, LinkError> {
+    let mut status = client.status()?;
+    if let Some(percent) = levels.backlight_percent
+        && std::mem::replace(&mut status.backlight_percent, percent) != percent
+    {
+        client.set_backlight(percent)?;
+    }
+    if let Some(range) = status.panel.and_then(|(config, _)| config.vcont)
+        && let Some(mv) = levels.vcont_mv
+        && (range.min_mv..=range.max_mv).contains(&mv)
+        && status.vcont_mv.replace(mv) != Some(mv)
+    {
+        client.set_vcont(mv)?;
+    }
+    Ok(status)
+}

@@ -1,0 +1,42 @@
+//! Saves that fail half way. A limit on file size stands in for the full disk and for the kill.
+
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use crate::TFT;
+
+const OLD: &[u8] = b"the old file";
+
+/// Saves 900 kB over an old file, where no file may pass 100 kB.
+fn save_too_much(home: &Path, preparation: &str) -> Output {
+    std::fs::write(home.join("out.bmp"), OLD).unwrap();
+    let script = format!(
+        "{preparation}; ulimit -c 0; ulimit -f 100; \
+         exec \"$0\" render --panel {TFT} --pattern red -o out.bmp"
+    );
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_panelbench")]);
+    let shell = shell.env("HOME", home).env("XDG_CONFIG_HOME", home);
+    let output = shell.current_dir(home).output().unwrap();
+    assert_eq!(std::fs::read(home.join("out.bmp")).unwrap(), OLD);
+    output
+}
+
+#[test]
+fn a_save_that_is_killed_while_it_writes_leaves_the_old_file_whole() {
+    const SIGXFSZ: i32 = 25;
+    let folder = tempfile::tempdir().unwrap();
+    let output = save_too_much(folder.path(), "true");
+    assert_eq!(output.status.signal(), Some(SIGXFSZ));
+}
+
+#[test]
+fn a_save_that_runs_out_of_room_says_so_and_leaves_only_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = save_too_much(folder.path(), "trap '' XFSZ");
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(stderr.contains("out.bmp: cannot be written"), "{stderr}");
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
