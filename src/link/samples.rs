@@ -29,18 +29,18 @@ pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -
             frame.row(line).iter().map(sample).collect()
         }
         Scan::DualStn(_) => {
-            let bytes = |y| {
-                frame.row(y).as_flattened().chunks(8).map(move |dots| {
-                    let byte = dots.iter().fold(0u8, |byte, dot| byte << 1 | dot);
-                    u32::from(if first_dot == FirstDot::D7 {
-                        byte
-                    } else {
-                        byte.reverse_bits()
-                    })
-                })
+            // The product gathers the low bit of each of eight bytes in its top byte.
+            let gather: u64 = match first_dot {
+                FirstDot::D7 => 0x8040_2010_0804_0201,
+                FirstDot::D0 => 0x0102_0408_1020_4080,
             };
-            let halves = bytes(line).zip(bytes(line + frame.height() / 2));
-            halves.map(|(upper, lower)| upper | lower << 8).collect()
+            let byte =
+                |dots: &[u8; 8]| (u64::from_le_bytes(*dots).wrapping_mul(gather) >> 56) as u32;
+            let [upper, lower] = line_pixels(scan, frame, line).map(|dots| dots.as_chunks().0);
+            let halves = upper.iter().zip(lower);
+            halves
+                .map(|(upper, lower)| byte(upper) | byte(lower) << 8)
+                .collect()
         }
     }
 }

@@ -46,13 +46,12 @@ export class Bench {
   #reset(ns) {
     this.chip = new Chip(this.flash, this.cable, ns);
     this.usb = new UsbSerial(this.chip.mcu, (bytes) => this.replies.add(bytes, this.chip.ns));
-    if (this.options.sensorMa !== undefined) attachIna219(this.chip.mcu.i2c[1], this.options.sensorMa);
+    if (this.options.sensorMa !== undefined) attachIna219(this.chip.mcu, this.options.sensorMa);
   }
 
   /** @param {Buffer} bytes */
   fromHost(bytes) {
     this.hostBytes += bytes.length;
-    this.replies.noteRequest(bytes);
     this.usb.write(bytes);
   }
 

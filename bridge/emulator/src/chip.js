@@ -10,6 +10,7 @@ const FUNCTION_PIO0 = 6;
 const OVERRIDE_INVERT = 1;
 const SHIFTCTRL_OFFSET = 8;
 const FJOIN_TX = 1 << 30;
+const HARD_FAULT = 3;
 const BRANCH_TO_SELF = 0xe7fe;
 /** The boot ROM is empty here, so it has room for a loop. */
 const STALL_ADDRESS = 0x100;
@@ -140,10 +141,15 @@ export class Chip {
     if (machine.clockDivFrac) throw new Error('a fractional PIO divider is not emulated');
   }
 
-  /** Traps the program in an endless loop, as a bug might, and with interrupts masked: the worst case. */
-  stall() {
-    this.mcu.bootrom[STALL_ADDRESS / 4] = BRANCH_TO_SELF;
-    this.mcu.core.PC = STALL_ADDRESS;
-    this.mcu.core.PM = true;
+  /**
+   * Derails the program as a bug might, and with interrupts masked: the worst case.
+   * @param {'hang' | 'hard-fault' | number} how a number is an address to jump to
+   */
+  crash(how) {
+    const { core, bootrom } = this.mcu;
+    core.PM = true;
+    bootrom[STALL_ADDRESS / 4] = BRANCH_TO_SELF;
+    if (how === 'hard-fault') core.exceptionEntry(HARD_FAULT);
+    else core.PC = how === 'hang' ? STALL_ADDRESS : how & ~1;
   }
 }

@@ -39,7 +39,7 @@ try {
 
 let running = true;
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => (running = false));
-process.on('SIGUSR2', () => bench.chip.stall());
+process.on('SIGUSR2', () => bench.chip.crash(options.crash));
 process.on('exit', () => pty?.kill());
 
 try {

@@ -15,14 +15,15 @@ Runs the bridge's firmware on an emulated Pico, with a virtual panel on its pins
   --firmware UF2   The image to run [default: the one from bridge/build-firmware]
   --panel NAME     Hold the signals to this part's limits [default: go by the waveform]
   --sensor-ma N    Attach an INA219 that reads this current
-  --fault KIND     Damage the cable: ${Object.keys(FAULTS).join(' or ')}`;
+  --fault KIND     Damage the cable: ${Object.keys(FAULTS).join(' or ')}
+  --crash HOW      What SIGUSR2 does to the firmware: hang, hard-fault, or jump to 0xADDRESS [default: hang]`;
 
 /**
  * @param {string[]} args
  * @throws if they are not valid
  */
 export function parseOptions(args) {
-  const texts = ['link', 'dump', 'vcd', 'firmware', 'panel', 'sensor-ma', 'fault'];
+  const texts = ['link', 'dump', 'vcd', 'firmware', 'panel', 'sensor-ma', 'fault', 'crash'];
   const options = Object.fromEntries(texts.map((name) => [name, { type: 'string' }]));
   const { values } = parseArgs({ args, options: { ...options, help: { type: 'boolean', short: 'h' } } });
   if (values.help) return values;
@@ -38,5 +39,7 @@ export function parseOptions(args) {
   if (sensorMa !== undefined && !(Math.abs(sensorMa) <= FULL_SCALE_MA)) {
     throw new Error(`--sensor-ma must be a number within ±${FULL_SCALE_MA}`);
   }
-  return { ...values, sensorMa };
+  const { crash = 'hang' } = values;
+  if (!/^(hang|hard-fault|0x[\da-f]{1,8})$/i.test(crash)) throw new Error('--crash must be hang, hard-fault or 0xADDRESS');
+  return { ...values, sensorMa, crash: Number.isNaN(Number(crash)) ? crash.toLowerCase() : Number(crash) };
 }

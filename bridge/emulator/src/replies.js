@@ -1,7 +1,8 @@
-// Delays replies so that frame.png already shows a picture when the host hears that it is showing.
+// Delays the news that a picture is showing until frame.png shows it too.
 
-/** Longer requests carry picture data; waiting a frame for each would make uploads crawl. */
-const LONGEST_QUERY_BYTES = 24;
+/** After a packet's first zero: COBS's first byte, four of header, and then the kind of reply. */
+const KIND_OFFSET = 6;
+const SHOWING = 7;
 /** DMA runs ahead of the pins, so a frame that ends this soon can still be the old one. */
 const DMA_LEAD_NS = 200e3;
 /** Half the silence after which the host gives up. */
@@ -13,12 +14,7 @@ export class Replies {
     this.deliver = deliver;
     /** @type {{ bytes: Buffer, afterNs: number, deadlineMs: number }[]} */
     this.held = [];
-    this.afterQuery = false;
-  }
-
-  /** @param {Buffer} bytes from the host */
-  noteRequest(bytes) {
-    this.afterQuery = bytes.length <= LONGEST_QUERY_BYTES;
+    this.sinceZero = 0;
   }
 
   /**
@@ -26,15 +22,17 @@ export class Replies {
    * @param {number} ns
    */
   add(bytes, ns) {
-    const afterNs = this.afterQuery ? ns + DMA_LEAD_NS : -Infinity;
+    let afterNs = -Infinity;
+    for (const byte of bytes) {
+      this.sinceZero = byte ? this.sinceZero + 1 : 0;
+      if (this.sinceZero === KIND_OFFSET && byte === SHOWING) afterNs = ns + DMA_LEAD_NS;
+    }
     this.held.push({ bytes, afterNs, deadlineMs: performance.now() + LONGEST_HOLD_MS });
   }
 
   /** @param {number} frameEndNs when the last frame ended, or Infinity if none is being scanned */
   release(frameEndNs) {
-    const [first] = this.held;
-    if (!first || (frameEndNs < first.afterNs && performance.now() < first.deadlineMs)) return;
-    // Those behind the first answer the host's repeats of the same request.
-    for (const { bytes } of this.held.splice(0)) this.deliver(bytes);
+    const isDue = ({ afterNs, deadlineMs }) => frameEndNs >= afterNs || performance.now() >= deadlineMs;
+    while (this.held.length && isDue(this.held[0])) this.deliver(this.held.shift().bytes);
   }
 }

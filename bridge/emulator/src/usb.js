@@ -4,6 +4,7 @@ import { USBCDC } from 'rp2040js';
 
 /** Where the last setup packet's wLength lies in the controller's memory. */
 const SETUP_LENGTH_OFFSET = 6;
+export const PACKET_BYTES = 64;
 
 export class UsbSerial {
   /**
@@ -16,7 +17,12 @@ export class UsbSerial {
     this.connected = false;
     this.unsent = Buffer.alloc(0);
     this.cdc.onDeviceConnected = () => (this.connected = true);
-    this.cdc.onSerialData = (bytes) => onData(Buffer.from(bytes));
+    // As on a real host, a transfer ends only with a packet that is not full.
+    /** @type {number[]} */
+    const transfer = [];
+    this.cdc.onSerialData = (bytes) => {
+      if (transfer.push(...bytes) && bytes.length < PACKET_BYTES) onData(Buffer.from(transfer.splice(0)));
+    };
 
     // The firmware arms its OUT endpoint before USBCDC has read which one that is.
     const { onEndpointRead, onEndpointWrite } = controller;

@@ -2,11 +2,18 @@
 
 import assert from 'node:assert/strict';
 import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
-import { EMULATE, powerSteps, Rig, run, STN, STN_RAILS, TFT, TFT_RAILS, wayDown, wayUp } from './rig.js';
+import { EMULATE, powerSteps, requiredFile, Rig, run, STN, STN_RAILS, TFT, TFT_RAILS, wayDown, wayUp } from './rig.js';
 
 const GRAY_LOOP_FRAMES = 15;
+
+/** Where every Rust panic goes, from the symbols that bridge/build-firmware leaves beside the UF2. */
+async function panicAddress() {
+  const elf = join(dirname(requiredFile('PANELBENCH_UF2')), 'thumbv6m-none-eabi/release/bridge-pico');
+  const { stdout } = await run('nm', [elf]);
+  return `0x${stdout.match(/^(\w+) \w \S*9panic_fmt/m)[1]}`;
+}
 
 describe('the firmware', { concurrency: 2 }, () => {
   test('drops DISP and the bias first when it hangs, and the watchdog then restarts it', async (t) => {
@@ -19,6 +26,21 @@ describe('the firmware', { concurrency: 2 }, () => {
     assert.deepEqual(steps, wayDown(STN_RAILS));
     assert.deepEqual(rig.report.violations, []);
   });
+
+  for (const kind of ['hard-fault', 'panic']) {
+    test(`goes down in order at once on a ${kind}`, async (t) => {
+      const how = kind === 'panic' ? await panicAddress() : kind;
+      const rig = await Rig.start(t, () => ['--crash', how]);
+      await rig.show(STN, 'red');
+      rig.process.kill('SIGUSR2');
+      const signalledMs = rig.report.emulated_ms;
+      await rig.untilOff();
+      const { report } = rig;
+      assert.deepEqual(powerSteps(report).slice(STN_RAILS.length), wayDown(STN_RAILS));
+      assert.ok(report.power_events[STN_RAILS.length].at_ms - signalledMs < 250, 'sooner than a hang is noticed');
+      assert.deepEqual(report.violations, []);
+    });
+  }
 
   test('powers one panel down in order before it powers the next', async (t) => {
     const rig = await Rig.start(t);
@@ -105,6 +127,7 @@ describe('the emulator', { concurrency: 2 }, () => {
       [[], /not a UF2/],
       [['--panel', 'none'], /--panel must be one of/],
       [['--sensor-ma', 'much'], /--sensor-ma must be a number/],
+      [['--crash', 'softly'], /--crash must be/],
       [['--link', notUf2], /is not a link/],
     ];
     for (const [more, stderr] of cases) await assert.rejects(run(EMULATE, [...base, ...more]), { code: 2, stderr });

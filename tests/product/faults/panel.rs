@@ -1,16 +1,18 @@
 //! What a bridge makes of a panel. The order of bias and signals is a property test in
 //! `bridge/core`, and the polarities are shown at the emulator's pins.
 
-use bridge_core::config::{Enable, Rail};
+use std::sync::{Arc, Mutex};
+
+use bridge_core::config::{Enable, Rail, Scan};
 use bridge_core::message::Request;
 use bridge_core::packet::Direction;
 use panelbench::link::plan;
 use panelbench::panel::{Panel, TftTiming, Timing};
-use std::sync::{Arc, Mutex};
+use panelbench::pattern::FrameLoop;
 
-use super::cable::{Cable, rewrite};
+use super::cable::{Cable, noise, rewrite};
 use crate::support::json;
-use crate::{STN, TFT, panel, render};
+use crate::{STN, TFT, edited_panel, panel, render};
 
 fn tft(change: impl FnOnce(&mut TftTiming)) -> Panel {
     let mut panel = panel(TFT);
@@ -57,7 +59,6 @@ fn a_panel_that_the_bridge_cannot_drive_is_refused_with_the_true_reason() {
 
 #[test]
 fn zero_porches_and_an_active_low_enable_are_driven() {
-    use bridge_core::config::Scan;
     let mut config = tft(|tft| tft.enable = Enable::ActiveLow).bridge_config();
     let Scan::Tft(scan) = &mut config.scan else {
         panic!("{TFT} is a TFT");
@@ -107,5 +108,25 @@ fn white_sets_every_data_line_and_each_primary_its_own_six() {
             .show(&panel, &render(&panel, pattern), 0)
             .unwrap();
         assert_eq!(*first_word.lock().unwrap(), 639 << 21 | lines, "{pattern}");
+    }
+}
+
+#[test]
+fn an_stn_that_reads_d0_first_gets_each_eight_dots_mirrored() {
+    let text = edited_panel(STN, "(D7", "(D0");
+    let file = tempfile::Builder::new().suffix(".ron").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    let (cable, panel) = (Cable::sound(), Panel::load(file.path()).unwrap());
+    let frames = FrameLoop::new(&panel, noise([640, 480], 4, 1, |byte| (byte >> 7) * 15));
+    cable.client().show(&panel, &frames, 0).unwrap();
+    // The simulated panel reads D7 first.
+    let (sent, seen) = (frames.frame(0), cable.line().sim.frame(0).unwrap());
+    for y in [0, 479] {
+        let mirrored = seen
+            .row(y)
+            .as_flattened()
+            .chunks(8)
+            .flat_map(|dots| dots.iter().rev());
+        assert!(mirrored.eq(sent.row(y).as_flattened()));
     }
 }

@@ -1,0 +1,46 @@
+//! Prints one section of docs/performance.md, which also gives each method.
+
+mod latency;
+mod render;
+mod slow_link;
+mod wire;
+
+use panelbench::panel::{Catalog, Panel};
+use panelbench::pattern::{FrameLoop, Pattern};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const TFT: &str = "TCG057VGLCS-H50";
+const STN: &str = "KCS077VG2EA-G43";
+
+fn main() -> Result {
+    match std::env::args().nth(1).as_deref() {
+        Some("wire") => wire::run(),
+        Some("latency") => latency::run(),
+        Some("render") => render::against_gstreamer(),
+        Some("growth") => render::growth(),
+        _ => Err("name a section: wire, latency, render or growth".into()),
+    }
+}
+
+fn panel(name: &str) -> Result<Panel> {
+    Ok(Catalog::built_in().find(name)?)
+}
+
+fn draw(panel: &Panel, pattern: &str) -> Result<FrameLoop> {
+    Ok(pattern.parse::<Pattern>()?.render(panel))
+}
+
+fn heading(columns: &[&str]) {
+    println!(
+        "| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
+}
+
+/// The value that `share` of the others lie below.
+fn quantile(values: &mut [f64], share: f64) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[((values.len() - 1) as f64 * share).round() as usize]
+}

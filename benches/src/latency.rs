@@ -1,0 +1,127 @@
+//! From a click to the confirmed picture.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use panelbench::link::{self, Clock, Picture, Worker};
+use panelbench::panel::{Catalog, Panel};
+use panelbench::pattern::{Frame, FrameLoop};
+
+use crate::slow_link::SlowLink;
+use crate::{Result, TFT, draw, heading, panel, quantile};
+
+const DATASHEET: [&str; 10] = [
+    "current-consumption",
+    "white",
+    "black",
+    "measuring-points",
+    "red",
+    "green",
+    "blue",
+    "gray-ramp",
+    "gray-ramp-vertical",
+    "color-bars",
+];
+/// Clicks on each pattern, spread evenly over a refresh.
+const PHASES: u32 = 12;
+
+struct Rig {
+    panel: Arc<Panel>,
+    worker: Worker,
+    woken: Receiver<()>,
+}
+
+impl Rig {
+    /// With the panel powered.
+    fn start(panel: Panel) -> Result<Self> {
+        let (wake, woken) = mpsc::channel();
+        let open = |_: &str| Ok(Box::new(SlowLink::default()) as _);
+        let wake = move || wake.send(()).unwrap_or_default();
+        let (worker, session) = Worker::with_session("slow", open, Clock::default(), wake);
+        std::thread::spawn(|| session.run());
+        let rig = Self {
+            panel: Arc::new(panel),
+            worker,
+            woken,
+        };
+        rig.confirm(&rig.ask(draw(&rig.panel, "black")?))?;
+        Ok(rig)
+    }
+
+    fn ask(&self, frames: FrameLoop) -> Picture {
+        let picture = Picture {
+            panel: self.panel.clone(),
+            frames: Arc::new(frames),
+        };
+        self.worker.show(picture.clone());
+        picture
+    }
+
+    fn confirm(&self, picture: &Picture) -> Result {
+        while self.worker.report().on_panel.as_ref() != Some(picture) {
+            self.woken.recv_timeout(Duration::from_secs(10))?;
+        }
+        Ok(())
+    }
+}
+
+pub fn run() -> Result {
+    heading(&[
+        "Panel",
+        "Two refreshes, ms",
+        "Median, ms",
+        "Slowest, ms",
+        "Clicks within two refreshes",
+        "Patterns with a later click",
+    ]);
+    for panel in Catalog::built_in().panels {
+        let refresh_ms = 1e6 / f64::from(link::plan(&panel)?.refresh_millihz);
+        let rig = Rig::start(panel)?;
+        let (mut times_ms, mut late) = (Vec::new(), Vec::new());
+        for phase in 0..PHASES {
+            for pattern in DATASHEET {
+                let pause_ms = refresh_ms * f64::from(phase) / f64::from(PHASES);
+                std::thread::sleep(Duration::from_secs_f64(pause_ms / 1e3));
+                let clicked = Instant::now();
+                rig.confirm(&rig.ask(draw(&rig.panel, pattern)?))?;
+                let time_ms = clicked.elapsed().as_secs_f64() * 1e3;
+                times_ms.push(time_ms);
+                late.extend((time_ms > 2.0 * refresh_ms).then(|| format!("`{pattern}`")));
+            }
+        }
+        let (clicks, in_time) = (times_ms.len(), times_ms.len() - late.len());
+        late.sort();
+        late.dedup();
+        println!(
+            "| {} | {:.1} | {:.1} | {:.1} | {in_time} of {clicks} | {} |",
+            rig.panel.name,
+            2.0 * refresh_ms,
+            quantile(&mut times_ms, 0.5),
+            quantile(&mut times_ms, 1.0),
+            late.join(", ")
+        );
+    }
+    drag()
+}
+
+fn drag() -> Result {
+    const MOVES: u32 = 500;
+    let rig = Rig::start(panel(TFT)?)?;
+    let (mut confirmed, mut last) = (Vec::new(), None);
+    for step in 0..MOVES {
+        std::thread::sleep(Duration::from_millis(4));
+        confirmed.extend(rig.worker.report().status.map(|status| status.checksum));
+        let frame = Frame::from_fn(640, 480, 6, |x, _| [if x < step { 63 } else { 0 }; 3]);
+        last = Some((rig.ask(FrameLoop::new(&rig.panel, frame)), Instant::now()));
+    }
+    let (picture, released) = last.ok_or("nothing moved")?;
+    rig.confirm(&picture)?;
+    confirmed.dedup();
+    println!(
+        "\nOf {MOVES} pictures asked for 4 ms apart, as by a dragged slider, {} were shown, and the last\nwas confirmed {:.0} ms after its release.",
+        confirmed.len(),
+        released.elapsed().as_secs_f64() * 1e3
+    );
+    Ok(())
+}
