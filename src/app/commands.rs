@@ -241,8 +241,10 @@ pub fn show_keys(context: &egui::Context) -> bool {
         ],
     ];
     let shown = widgets::modal(context, "Keys", 900.0, |ui| {
+        let height = context.viewport_rect().height() - 120.0;
         egui::ScrollArea::vertical()
-            .max_height(context.viewport_rect().height() - 160.0)
+            .min_scrolled_height(height)
+            .max_height(height)
             .show(ui, |ui| {
                 ui.spacing_mut().interact_size.y = 0.0;
                 ui.columns(columns.len(), |uis| {

@@ -44,7 +44,7 @@ pub fn reduce(
         )
     };
     let reduced = Some(FrameLoop::new(panel, reduced)).filter(fits);
-    let notice = format!("the picture is reduced to fit the bridge's memory: {loss}");
+    let notice = format!("The picture is reduced to fit the bridge's memory: {loss}");
     Ok(Some((reduced.ok_or(RenderError::Irreducible)?, notice)))
 }
 

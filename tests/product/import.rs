@@ -155,6 +155,22 @@ fn among_several_timings_the_native_or_the_named_one_is_taken_as_last_amended() 
 }
 
 #[test]
+fn a_clock_that_is_left_to_the_driver_or_given_in_kilohertz_gets_a_warning() {
+    // 928 × 525 clocks at 60 Hz.
+    for (clock, mhz, warning) in [
+        ("0", 29.232, "is taken, for 60 Hz"),
+        ("29232", 0.029_232, "makes 0.06 Hz"),
+    ] {
+        let board = source("tests/fixtures/board.dts").replace("29232000", clock);
+        let import = from_device_tree(Path::new("board.dts"), &board, Some("wide")).unwrap();
+        assert!(
+            import.mode.clock_mhz == mhz && import.warnings[0].contains(warning),
+            "{import:?}"
+        );
+    }
+}
+
+#[test]
 fn a_faulty_device_tree_gives_line_and_cause() {
     let board = source("tests/fixtures/board.dts");
     for (text, expected) in [
@@ -179,8 +195,8 @@ fn a_faulty_device_tree_gives_line_and_cause() {
             "line 21, column 4: clock-frequency is over the limit of 200 words",
         ),
         (
-            board.replace("de-active = <0>", "de-active = <2>"),
-            "de-active is 2, and must be from 0 to 1",
+            board.replace("<272>", "<0>"),
+            "vactive is 0, and must be from 1 to 65535",
         ),
         (
             board[..board.find("hsync-active").unwrap()].to_owned(),

@@ -236,7 +236,7 @@ fn what_does_not_fit_is_refused_and_what_is_reduced_is_what_was_previewed() {
             "more than it has; `--reduce`",
         );
         let sent = run(rig.home(), &format!("send --port port {source} --reduce"));
-        assert!(String::from_utf8_lossy(&sent.stderr).contains("note: the picture is reduced"));
+        assert!(String::from_utf8_lossy(&sent.stderr).contains("note: The picture is reduced"));
         assert!(
             rig.shown().unwrap() == rendered(rig.home(), &format!("{source} --reduce")),
             "{panel}"

@@ -89,6 +89,11 @@ impl Document {
         self.source.as_deref().ok()
     }
 
+    /// Of a set that has no file.
+    pub fn name(&self) -> Option<&str> {
+        self.source.as_ref().err().map(String::as_str)
+    }
+
     pub fn title(&self) -> String {
         match &self.source {
             Ok(path) => path.file_name().unwrap_or_default().display().to_string(),

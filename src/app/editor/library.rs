@@ -5,7 +5,7 @@ use bevy_egui::egui::{self, Key, Rect, RichText, Sense, Ui, vec2};
 use super::thumbnails::Thumbnails;
 use crate::app::bench::Bench;
 use crate::app::{theme, widgets};
-use crate::pattern::{Group, Pattern};
+use crate::pattern::Pattern;
 
 const THUMBNAIL: egui::Vec2 = vec2(96.0, 72.0);
 const TILE: egui::Vec2 = vec2(132.0, 102.0);
@@ -49,9 +49,8 @@ impl Library {
         let presses = |key| {
             ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key)) as isize
         };
-        let moved = presses(Key::ArrowRight) + presses(Key::ArrowDown)
-            - presses(Key::ArrowLeft)
-            - presses(Key::ArrowUp);
+        let across = presses(Key::ArrowRight) - presses(Key::ArrowLeft);
+        let down = presses(Key::ArrowDown) - presses(Key::ArrowUp);
         let entered = presses(Key::Enter) > 0;
         let field = egui::TextEdit::singleline(search)
             .hint_text("Search by name, or by what it reveals")
@@ -81,10 +80,15 @@ impl Library {
                 .or_else(|| found.iter().position(|pattern| has(pattern.name())))
                 .unwrap_or(0);
         }
-        self.marked = self
-            .marked
-            .saturating_add_signed(moved)
-            .min(found.len().saturating_sub(1));
+        let places: Vec<_> = (0..found.len()).collect();
+        let groups = places.chunk_by(|&a, &b| found[a].group() == found[b].group());
+        let rows: Vec<_> = groups.flat_map(|group| group.chunks(COLUMNS)).collect();
+        if let Some(row) = rows.iter().position(|row| row.contains(&self.marked)) {
+            let next = rows[row.saturating_add_signed(down).min(rows.len() - 1)];
+            let below = next[(self.marked - rows[row][0]).min(next.len() - 1)];
+            self.marked = below.saturating_add_signed(across).min(found.len() - 1);
+        }
+        let reveal = across != 0 || down != 0 || field.changed();
 
         let mut chosen = entered;
         let height = (ui.ctx().viewport_rect().height() - 220.0).min(640.0);
@@ -93,24 +97,18 @@ impl Library {
             .max_height(height)
             .auto_shrink(false)
             .show(ui, |ui| {
-                for group in Group::ALL {
-                    let members: Vec<_> = found
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, pattern)| pattern.group() == group)
-                        .collect();
-                    if !members.is_empty() {
-                        widgets::subheading(ui, group.title());
+                let mut group = None;
+                for row in rows {
+                    let its = found[row[0]].group();
+                    if group.replace(its) != Some(its) {
+                        widgets::subheading(ui, its.title());
                     }
-                    for row in members.chunks(COLUMNS) {
-                        ui.horizontal(|ui| {
-                            ui.spacing_mut().item_spacing.x = 0.0;
-                            for &(index, pattern) in row {
-                                chosen |=
-                                    self.tile(ui, index, pattern, moved != 0 || field.changed());
-                            }
-                        });
-                    }
+                    ui.horizontal(|ui| {
+                        ui.spacing_mut().item_spacing.x = 0.0;
+                        for &index in row {
+                            chosen |= self.tile(ui, index, &found[index], reveal);
+                        }
+                    });
                 }
             });
         ui.separator();

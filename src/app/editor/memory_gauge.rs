@@ -52,7 +52,7 @@ impl MemoryGauge {
                 frames.frame_count()
             ),
             Ok(bytes) if bytes > PICO_STORE_BYTES => format!(
-                "It needs {}{:.0} kB of the bridge's memory, {:.1} kB more than there is.",
+                "It needs {}{:.1} kB of the bridge's memory, {:.1} kB more than there is.",
                 if moving { "at least " } else { "" },
                 kb(bytes),
                 kb(bytes - PICO_STORE_BYTES)
@@ -66,8 +66,8 @@ impl MemoryGauge {
                             .desired_height(6.0),
                     );
                     ui.weak(format!(
-                        "{:.1} of {:.0} kB",
-                        kb(bytes),
+                        "{:.1} of {:.1} kB",
+                        kb(bytes).max(0.1),
                         kb(PICO_STORE_BYTES)
                     ));
                 });

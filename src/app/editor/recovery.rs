@@ -25,6 +25,8 @@ struct Origin {
     version: Version<1>,
     /// The file that the set came from.
     file: Option<PathBuf>,
+    /// The name of a set that has no file.
+    name: Option<String>,
 }
 
 struct Slot {
@@ -64,6 +66,7 @@ impl Slot {
             &Origin {
                 version: Version,
                 file,
+                name: document.name().map(str::to_owned),
             },
         )
         .unwrap_or_default();
@@ -84,7 +87,9 @@ impl Slot {
             .and_then(|file| PatternSet::load(file).ok());
         let mut document = Document::new(
             saved.unwrap_or_default(),
-            origin.file.ok_or("recovered".to_owned()),
+            origin
+                .file
+                .ok_or(origin.name.unwrap_or("recovered".to_owned())),
         );
         document.replace(set);
         Ok(document)

@@ -13,7 +13,8 @@ use crate::pattern::{Step, thumbnail};
 
 /// Kept at most; the longest unseen go first.
 const KEPT: usize = 256;
-const BATCH: usize = 12;
+/// Rendered between one showing and the next: a dozen VGA pictures.
+const BATCH_PIXELS: usize = 12 * 640 * 480;
 
 #[derive(Default)]
 pub struct Thumbnails {
@@ -92,6 +93,8 @@ impl Thumbnails {
             return;
         };
         let bounds = [size.x, size.y].map(|side| (side * context.pixels_per_point()) as u32);
+        let batch = BATCH_PIXELS
+            .div_ceil(usize::from(panel.pixels.width) * usize::from(panel.pixels.height));
         self.job.start(context, move || {
             let make = |step: Step| {
                 Some(thumbnail(
@@ -101,7 +104,7 @@ impl Thumbnails {
             };
             wanted
                 .into_iter()
-                .take(BATCH)
+                .take(batch)
                 .map(|(look, step)| (look, make(step)))
                 .collect()
         });

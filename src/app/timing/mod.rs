@@ -104,23 +104,23 @@ impl Trial {
             ui.add(egui::Label::new(RichText::new(self.report.on_bridge()).color(colour)).wrap());
         });
         if broken > 0 && self.is_in_use() && self.report.bridge.is_ok() {
-            widgets::callout(
-                ui,
-                theme::BAD,
-                "The panel gets no power with this timing, because it may do harm.",
-                |ui| {
-                    let mut overridden = connection.overrides(&self.panel);
-                    if ui
-                        .checkbox(
-                            &mut overridden,
-                            "Override: send it all the same, until the timing or the panel changes",
-                        )
-                        .changed()
-                    {
-                        connection.override_timing(overridden.then(|| self.panel.clone()));
-                    }
-                },
-            );
+            let mut overridden = connection.overrides(&self.panel);
+            let text = if overridden {
+                "This timing is sent although it may harm the panel."
+            } else {
+                "The panel gets no power with this timing, because it may do harm."
+            };
+            widgets::callout(ui, theme::BAD, text, |ui| {
+                if ui
+                    .checkbox(
+                        &mut overridden,
+                        "Override: send it all the same, until the timing or the panel changes",
+                    )
+                    .changed()
+                {
+                    connection.override_timing(overridden.then(|| self.panel.clone()));
+                }
+            });
         }
     }
 

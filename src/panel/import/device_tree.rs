@@ -11,6 +11,9 @@ use crate::files::FileError;
 use crate::names::UnknownName;
 use crate::panel::{Blanking, Limits, PorchLimits, Rating, Size, VideoMode};
 
+const USUAL_REFRESH_HZ: f64 = 60.0;
+const LIKELY_REFRESH_HZ: std::ops::RangeInclusive<f64> = 20.0..=250.0;
+
 /// Reads the timing called `wanted` from `text`, or else the native or the first one. `path` is
 /// for the errors.
 pub fn from_device_tree(
@@ -122,7 +125,7 @@ impl Timing<'_> {
         }
         let mut warnings = Vec::new();
         let mut figure = |name: &str, range| self.figure(name, range, &mut warnings);
-        let hz = figure("clock-frequency", 1000..=4_000_000_000)?;
+        let hz = figure("clock-frequency", 0..=4_000_000_000)?;
         let mut axis = |letter: char| -> Result<_, Fault> {
             let active = figure(&format!("{letter}active"), 1..=65_535)?.typ as u16;
             let mut part = |name: &str| figure(&format!("{letter}{name}"), 0..=65_535);
@@ -142,7 +145,7 @@ impl Timing<'_> {
         let (width, horizontal, [hsync, back_clocks, front_clocks]) = axis('h')?;
         let (height, vertical, [vsync, back_lines, front_lines]) = axis('v')?;
         let levels = [Level::Low, Level::High];
-        let mode = VideoMode {
+        let mut mode = VideoMode {
             clock_mhz: hz.typ / 1e6,
             size: [width, height],
             blanking: [horizontal, vertical],
@@ -154,6 +157,16 @@ impl Timing<'_> {
             // The binding names the edge on which data is driven; it is sampled on the other.
             sampling_edge: self.flag("pixelclk-active", [Edge::Rising, Edge::Falling])?,
         };
+        if hz.typ == 0.0 {
+            let [line, frame] = mode.axes().map(|axis| f64::from(axis.total()));
+            mode.clock_mhz = (line * frame * USUAL_REFRESH_HZ / 1e3).round() / 1e3;
+            warnings.push(format!("clock-frequency is 0, which leaves it to a driver; {} MHz is taken, for {USUAL_REFRESH_HZ} Hz", mode.clock_mhz));
+        } else if !LIKELY_REFRESH_HZ.contains(&mode.refresh_hz()) {
+            warnings.push(format!(
+                "clock-frequency makes {:.2} Hz, which is unlikely to be meant",
+                mode.refresh_hz()
+            ));
+        }
         let mhz = |hz: Option<f64>| hz.map(|hz| hz / 1e6);
         let mut import = Import {
             limits: ModeLimits {
@@ -267,13 +280,12 @@ impl Timing<'_> {
         }
     }
 
-    /// What a property of 0 or 1 means, if it is there.
+    /// What a property means, if it is there. As in Linux, anything but 0 counts as 1.
     fn flag<T: Copy>(&self, name: &str, meanings: [T; 2]) -> Result<Option<T>, Fault> {
         if !self.node.properties.contains_key(name) {
             return Ok(None);
         }
-        Ok(Some(
-            meanings[self.figure(name, 0..=1, &mut Vec::new())?.typ as usize],
-        ))
+        let value = self.figure(name, 0..=u32::MAX.into(), &mut Vec::new())?;
+        Ok(Some(meanings[usize::from(value.typ > 0.0)]))
     }
 }
