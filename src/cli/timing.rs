@@ -144,9 +144,11 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
         return Err(FileError::whole(output, "must end in .ron").into());
     }
     let mut import = match &arguments.dts {
-        Some(path) => {
-            import::from_device_tree(path, &files::read_text(path)?, arguments.timing.as_deref())?
-        }
+        Some(path) => import::from_device_tree(
+            path,
+            &files::read_source_code(path)?,
+            arguments.timing.as_deref(),
+        )?,
         None => import::from_modeline(arguments.modeline.as_deref().unwrap_or_default())
             .map_err(Failure::Usage)?,
     };

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 pub use ron_layout::to_tidy_ron;
 pub use ron_text::{Version, first_field_among, parse_ron, to_ron};
 pub use save::{make_folder, save, save_image, unused_path};
-pub use text::{MAX_FILE_BYTES, read_text};
+pub use text::{MAX_FILE_BYTES, read_source_code, read_text};
 
 /// A file that could not be read or written.
 #[derive(Debug, thiserror::Error)]

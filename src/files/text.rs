@@ -12,6 +12,28 @@ pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end `\n`.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
+    let (text, failed) = decode(path)?;
+    let Some(encoding) = failed else {
+        return Ok(text);
+    };
+    let before = text
+        .split(char::REPLACEMENT_CHARACTER)
+        .next()
+        .unwrap_or_default();
+    let cause = format!(
+        "this is not {} text; save the file as UTF-8",
+        encoding.name()
+    );
+    Err(FileError::after(path, before, cause))
+}
+
+/// As [`read_text`], for source code: only its comments can be in an old encoding, and are let pass.
+pub fn read_source_code(path: &Path) -> Result<String, FileError> {
+    Ok(decode(path)?.0)
+}
+
+/// The text, and the encoding if some of it was not in that.
+fn decode(path: &Path) -> Result<(String, Option<&'static Encoding>), FileError> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -28,16 +50,5 @@ pub fn read_text(path: &Path) -> Result<String, FileError> {
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if damaged {
-        let before = text
-            .split(char::REPLACEMENT_CHARACTER)
-            .next()
-            .unwrap_or_default();
-        let cause = format!(
-            "this is not {} text; save the file as UTF-8",
-            encoding.name()
-        );
-        return Err(FileError::after(path, before, cause));
-    }
-    Ok(text)
+    Ok((text, damaged.then_some(encoding)))
 }

@@ -1,11 +1,8 @@
 //! What patterns are drawn on. Everything is clipped to it, and nothing is smoothed.
 
-use std::convert::Infallible;
 use std::ops::Range;
 
-use embedded_graphics::pixelcolor::BinaryColor;
-use embedded_graphics::prelude::*;
-use embedded_graphics::primitives::{Line, PrimitiveStyle};
+use embedded_graphics::primitives::{Line, PointsIter};
 
 use super::{Color, Frame};
 use crate::panel::Panel;
@@ -102,24 +99,19 @@ impl<'a> Canvas<'a> {
         self.rect(left..left + width, top..top + height, levels);
     }
 
-    pub fn line(&mut self, from: [i32; 2], to: [i32; 2], thickness: u32, levels: Levels) {
-        let style = PrimitiveStyle::with_stroke(BinaryColor::On, thickness);
-        let line = Line::new(from.into(), to.into()).into_styled(style);
-        self.stamp(&line, [0, 0], 1, levels);
+    /// Drawn with a square pen, since the library's own thick lines overflow when they are long.
+    pub fn line(&mut self, from: [i32; 2], to: [i32; 2], thickness: i32, levels: Levels) {
+        for point in Line::new(from.into(), to.into()).points() {
+            self.square(
+                [point.x, point.y].map(|at| at - thickness / 2),
+                thickness,
+                levels,
+            );
+        }
     }
 
-    /// Draws the lit pixels of `figure` from `origin`, each `scale` pixels a side.
-    pub fn stamp(
-        &mut self,
-        figure: &impl Drawable<Color = BinaryColor>,
-        origin: [i32; 2],
-        scale: i32,
-        levels: Levels,
-    ) {
-        let Ok(_) = figure.draw(&mut Pen(|point: Point| {
-            let (x, y) = (origin[0] + point.x * scale, origin[1] + point.y * scale);
-            self.rect(x..x + scale, y..y + scale, levels);
-        }));
+    pub fn square(&mut self, [left, top]: [i32; 2], side: i32, levels: Levels) {
+        self.rect(left..left + side, top..top + side, levels);
     }
 
     /// Gives the rows `ys` the same pixels, worked out once from x.
@@ -200,27 +192,4 @@ pub fn part(index: i32, count: i32, length: i32) -> Range<i32> {
 fn clip(span: Range<i32>, length: i32) -> Range<usize> {
     let start = span.start.clamp(0, length);
     start as usize..span.end.clamp(start, length) as usize
-}
-
-/// Hands each lit pixel of a figure to a function.
-struct Pen<F>(F);
-
-impl<F> OriginDimensions for Pen<F> {
-    fn size(&self) -> Size {
-        Size::new_equal(u16::MAX.into())
-    }
-}
-
-impl<F: FnMut(Point)> DrawTarget for Pen<F> {
-    type Color = BinaryColor;
-    type Error = Infallible;
-
-    fn draw_iter<I: IntoIterator<Item = Pixel<BinaryColor>>>(
-        &mut self,
-        pixels: I,
-    ) -> Result<(), Infallible> {
-        let lit = pixels.into_iter().filter(|pixel| pixel.1.is_on());
-        lit.for_each(|pixel| self.0(pixel.0));
-        Ok(())
-    }
 }

@@ -3,7 +3,7 @@
 mod canvas;
 mod color;
 mod definition;
-mod export;
+
 mod frame;
 mod frame_loop;
 mod layers;
@@ -19,13 +19,13 @@ mod thumbnail;
 
 pub use color::Color;
 pub use definition::{Group, Pattern, PatternError};
-pub use export::set_file_name;
+
 pub use frame::{Frame, widen};
 pub use frame_loop::FrameLoop;
 pub use layers::{Layer, Layers};
 pub use length::Length;
 pub use parameter::{Kind, Parameter, Value};
 pub use picture_file::{Fit, PlacedPicture};
-pub use set::{MAX_STEPS, PatternSet};
+pub use set::{MAX_STEPS, PatternSet, set_file_name};
 pub use step::{Content, DEFAULT_DWELL_S, MAX_DWELL_S, RenderError, Rendered, Step};
 pub use thumbnail::thumbnail;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Step;
 use crate::files::{self, FileError, MAX_FILE_BYTES, Version, is_default};
-use crate::names::UnknownName;
+use crate::names::{UnknownName, slug};
 
 /// The most steps in a set.
 pub const MAX_STEPS: usize = 10_000;
@@ -141,4 +141,11 @@ fn folder_of(path: &Path) -> PathBuf {
         .unwrap_or_default();
     let folder = path.parent().unwrap_or(&path);
     folder.canonicalize().unwrap_or_else(|_| folder.to_owned())
+}
+
+/// The name of the exported picture of step `index` of `count`, counted from 0.
+/// Such names sort in the set's order.
+pub fn set_file_name(index: usize, count: usize, step_name: &str) -> String {
+    let digits = count.to_string().len().max(2);
+    slug(&format!("{:0digits$} {step_name}", index + 1)) + ".png"
 }

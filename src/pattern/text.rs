@@ -1,9 +1,11 @@
 //! Text in a pixel font, enlarged only by whole numbers.
 
+use std::convert::Infallible;
+
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::iso_8859_1::FONT_6X10;
 use embedded_graphics::pixelcolor::BinaryColor;
-use embedded_graphics::prelude::Point;
+use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
 
 use super::canvas::{Canvas, Levels};
@@ -35,11 +37,40 @@ impl Canvas<'_> {
     pub fn text(&mut self, text: &str, top_left: [i32; 2], scale: i32, levels: Levels) {
         let style = MonoTextStyle::new(&FONT_6X10, BinaryColor::On);
         let text = Text::with_baseline(text, Point::zero(), style, Baseline::Top);
-        self.stamp(&text, top_left, scale, levels);
+        let Ok(_) = text.draw(&mut Pen(|point: Point| {
+            self.square(
+                [top_left[0] + point.x * scale, top_left[1] + point.y * scale],
+                scale,
+                levels,
+            );
+        }));
     }
 
     pub fn centred_text(&mut self, text: &str, [x, y]: [i32; 2], scale: i32, levels: Levels) {
         let [width, height] = text_size(text).map(|side| side * scale);
         self.text(text, [x - width / 2, y - height / 2], scale, levels);
+    }
+}
+
+/// Hands each lit pixel of a figure to a function.
+struct Pen<F>(F);
+
+impl<F> OriginDimensions for Pen<F> {
+    fn size(&self) -> Size {
+        Size::new_equal(u16::MAX.into())
+    }
+}
+
+impl<F: FnMut(Point)> DrawTarget for Pen<F> {
+    type Color = BinaryColor;
+    type Error = Infallible;
+
+    fn draw_iter<I: IntoIterator<Item = Pixel<BinaryColor>>>(
+        &mut self,
+        pixels: I,
+    ) -> Result<(), Infallible> {
+        let lit = pixels.into_iter().filter(|pixel| pixel.1.is_on());
+        lit.for_each(|pixel| self.0(pixel.0));
+        Ok(())
     }
 }

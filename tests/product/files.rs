@@ -50,6 +50,32 @@ fn a_panel_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_set_reads_the_same_however_it_was_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |bytes: &[u8]| {
+        std::fs::write(folder.path().join("set.ron"), bytes).unwrap();
+        PatternSet::load(&folder.path().join("set.ron")).unwrap()
+    };
+    let clean = source("tests/fixtures/set-1.ron");
+    let changes = [
+        ("\n", "\r\n"),
+        ("),\r", ");\r"),
+        ("2.5", "2,5"),
+        ("pattern:", "Pattern:"),
+        ("Pattern(", "pattern("),
+        ("Crop", "CROP"),
+        ("area=25", "Area = 25,0;"),
+    ];
+    let odd = changes
+        .iter()
+        .fold(format!("\u{feff}{clean}"), |text, (from, to)| {
+            text.replace(from, to)
+        });
+    let utf16: Vec<u8> = odd.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(read(&utf16), read(clean.as_bytes()));
+}
+
+#[test]
 fn a_broken_set_gives_line_column_and_cause() {
     let error = |text: &[u8]| load(text, PatternSet::load).unwrap_err();
     let cases: [(&[u8], &str, &str); 8] = [

@@ -231,6 +231,16 @@ fn an_imported_panel_is_driven_if_the_bridge_can_and_rendered_if_not() {
         .flat_map(u16::to_le_bytes)
         .collect();
     std::fs::write(home.join("board.dts"), utf16).unwrap();
+    std::fs::write(
+        home.join("latin1.dts"),
+        [b"// \xa9\n", source("tests/fixtures/board.dts").as_bytes()].concat(),
+    )
+    .unwrap();
+    assert!(
+        run(home, "import-panel --dts latin1.dts -o latin1.ron")
+            .status
+            .success()
+    );
     assert!(
         run(
             home,

@@ -146,7 +146,8 @@ fn another_size_is_cropped_centred_or_tiled_on_request() {
     });
     thirds.save(folder.path().join("a.png")).unwrap();
     let black = Rgb([0; 3]);
-    let cases: [(&str, &dyn Fn(u32, u32) -> Rgb<u8>); 3] = [
+    type Pixel<'a> = &'a dyn Fn(u32, u32) -> Rgb<u8>;
+    let cases: [(&str, Pixel); 3] = [
         ("crop", &|_, _| Rgb([0, 255, 0])),
         ("center", &|x, y| {
             *thirds

@@ -82,8 +82,8 @@ impl PanelEditor {
     }
 
     pub fn from_device_tree(path: &Path, bench: &Bench) -> Result<Self, String> {
-        let import =
-            files::read_text(path).and_then(|text| import::from_device_tree(path, &text, None));
+        let import = files::read_source_code(path)
+            .and_then(|text| import::from_device_tree(path, &text, None));
         Self::imported(import.map_err(|error| error.to_string())?, bench)
     }
 

@@ -54,6 +54,20 @@ fn layers_lie_on_one_another_where_their_lengths_say() {
 }
 
 #[test]
+fn a_long_thick_line_is_clipped_to_the_panel() {
+    let folder = tempfile::tempdir().unwrap();
+    let frames = layered(
+        folder.path(),
+        r#"Line(color: "red", x: -4096, y: 100, to_x: 4096, to_y: 100, thickness: 64)"#,
+    )
+    .unwrap();
+    assert_eq!(
+        [67, 68, 131, 132].map(|y| frames.picture().pixel(639, y)[0]),
+        [0, 63, 63, 0]
+    );
+}
+
+#[test]
 fn moving_layers_keep_their_own_pace() {
     let folder = tempfile::tempdir().unwrap();
     let frames = layered(
