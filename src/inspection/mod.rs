@@ -1,16 +1,39 @@
-//! Incoming inspection.
+//! Incoming inspection: a [`Run`] holds what was found on one module, and [`judge`] holds it
+//! against the panel's datasheet and [`Standard`]. `docs/inspection.md` is the manual.
 
-use serde::{Deserialize, Serialize};
+mod crosshair;
+mod defect;
+pub mod export;
+pub mod import;
+mod judge;
+mod lot;
+mod map;
+mod quantity;
+mod reading;
+mod run;
+mod standard;
+mod step;
 
-use crate::panel::{Panel, validate::Fault};
+pub use crosshair::crosshair;
+pub use defect::{Defect, Kind, MAX_DEFECTS, Position, Shape};
+pub use judge::{Decision, Finding, Group, Inference, Outcome, Verdict, judge};
+pub use lot::{Lot, LotTable};
+pub use map::MapLabel;
+pub use quantity::Quantity;
+pub use reading::{Reading, Source};
+pub use run::{Looked, Run, Unit};
+pub use standard::{
+    Adjacent, Allowed, Band, DotLimits, DotRules, Joined, LinearTable, OnLimit, RoundTable,
+    SizeClass, Standard, Viewing,
+};
+pub use step::{Field, Step};
 
-/// A datasheet's inspection standard.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Standard {}
+/// Drops the last bits of a calculated figure, so that (0.35 + 0.45) / 2 is on a limit of 0.4.
+fn settled(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9
+}
 
-impl Standard {
-    pub(crate) fn validate(&self, _panel: &Panel) -> Result<(), Fault> {
-        Ok(())
-    }
+/// A name in any spelling: `Width (mm)` and `width-mm` are both `width_mm`.
+fn key(text: &str) -> String {
+    crate::names::slug(text).replace('-', "_")
 }

@@ -1,0 +1,159 @@
+//! The last page: the decision, each rule, and the exports.
+
+use bevy_egui::egui::{self, Key, RichText, Ui, vec2};
+use egui_phosphor::regular as icon;
+
+use super::files::Request;
+use super::session::Session;
+use super::{form, map, steps};
+use crate::app::{glass, theme, widgets};
+use crate::inspection::{Finding, Outcome, Verdict};
+
+/// Returns whether `key` was used.
+pub fn key(session: &mut Session, key: Key) -> bool {
+    session.request = Some(match key {
+        Key::R => Request::Report,
+        Key::J => Request::Json,
+        Key::B => Request::Batch,
+        Key::N => Request::Next,
+        _ => return false,
+    });
+    true
+}
+
+pub fn page(ui: &mut Ui, session: &mut Session) {
+    let side_width = (ui.available_width() * 0.28).clamp(210.0, 380.0);
+    form::columns(ui, side_width, |ui, is_side| {
+        if is_side {
+            map::whole(ui, session, None, None, vec2(side_width, side_width));
+            ui.add_space(6.0);
+            return cie_plot(ui, session);
+        }
+        banner(ui, &session.verdict);
+        ui.horizontal(|ui| exports(ui, session));
+        for (group, findings) in session.verdict.groups() {
+            widgets::card(ui, |ui| table(ui, group.title(), findings));
+        }
+        if !session.verdict.inferred.is_empty() {
+            widgets::card(ui, |ui| {
+                widgets::subheading(ui, "Inferred readings used");
+                for it in &session.verdict.inferred {
+                    ui.colored_label(theme::CAUTION, format!("{}: {}", it.subject, it.reading));
+                    ui.label(RichText::new(&it.reason).weak().small());
+                }
+            });
+        }
+    });
+}
+
+pub fn cie_plot(ui: &mut Ui, session: &Session) {
+    let colours = session.verdict.colours();
+    let marks: Vec<_> = colours
+        .iter()
+        .map(|(label, xy, _)| (label.as_str(), *xy))
+        .collect();
+    glass::cie_plot::show(ui, &session.panel.optical, &marks);
+}
+
+fn banner(ui: &mut Ui, verdict: &Verdict) {
+    let colour = form::decision_colour(verdict.decision);
+    let frame = theme::bar().corner_radius(6).inner_margin(12);
+    let frame = frame
+        .fill(colour.gamma_multiply(0.08))
+        .stroke((1.0, colour));
+    frame.show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.spacing_mut().item_spacing.y = 4.0;
+        ui.label(
+            RichText::new(verdict.headline())
+                .font(theme::bold(24.0))
+                .color(colour),
+        );
+        ui.label(verdict.summary());
+        for finding in verdict.with(Outcome::Fail) {
+            ui.colored_label(theme::BAD, finding.sentence());
+        }
+        for obstacle in &verdict.obstacles {
+            ui.colored_label(theme::CAUTION, obstacle);
+        }
+        if !verdict.not_measured.is_empty() {
+            let text = format!("Not measured: {}.", verdict.not_measured.join("; "));
+            ui.colored_label(theme::CAUTION, text);
+        }
+        verdict
+            .remarks
+            .iter()
+            .for_each(|remark| drop(ui.weak(remark)));
+    });
+}
+
+fn exports(ui: &mut Ui, session: &mut Session) {
+    for (request, symbol, label, tip) in [
+        (
+            Request::Report,
+            icon::FILE_HTML,
+            "Report",
+            "A printable page (R)",
+        ),
+        (
+            Request::Json,
+            icon::BRACKETS_CURLY,
+            "JSON",
+            "For other programs (J)",
+        ),
+        (
+            Request::Batch,
+            icon::TABLE,
+            "Batch CSV",
+            "A row for each module of this panel and batch (B)",
+        ),
+        (
+            Request::Record,
+            icon::FLOPPY_DISK,
+            "Record",
+            "A copy that can be opened again",
+        ),
+    ] {
+        steps::request_button(ui, session, request, &format!("{symbol} {label}…"), tip);
+    }
+}
+
+fn table(ui: &mut Ui, title: &str, findings: &[Finding]) {
+    let spacing = ui.spacing_mut();
+    (spacing.item_spacing.y, spacing.interact_size.y) = (1.0, 20.0);
+    let room = ui.available_width() - 122.0;
+    let [rule, found, allowed] = [0.44, 0.21, 0.35].map(|share| (room * share).floor());
+    ui.horizontal(|ui| {
+        form::cell(ui, rule, |ui| widgets::subheading(ui, title));
+        form::cell(ui, found, |ui| ui.weak("Found"));
+        form::cell(ui, allowed, |ui| ui.weak("Allowed"));
+    });
+    for finding in findings {
+        let row = ui.horizontal(|ui| {
+            form::cell(ui, rule, |ui| ui.label(&finding.rule));
+            let marked = |text: &str, mark: &str, on: bool| match on {
+                true => RichText::new(format!("{text} ({mark})")).color(theme::CAUTION),
+                false => RichText::new(text),
+            };
+            form::cell(ui, found, |ui| {
+                ui.label(marked(&finding.found, "sim.", finding.simulated))
+            });
+            form::cell(ui, allowed, |ui| {
+                let limit = match finding.limits {
+                    limits if limits.min.or(limits.max).is_none() && limits.typ.is_some() => {
+                        format!("typically {}", finding.typical())
+                    }
+                    _ => finding.allowed.clone(),
+                };
+                ui.label(marked(&limit, "inferred", finding.inferred))
+            });
+            widgets::from_right(ui, |ui| form::outcome_badge(ui, finding.outcome));
+        });
+        let details = finding.details();
+        if !details.is_empty() {
+            row.response
+                .interact(egui::Sense::hover())
+                .on_hover_text(details);
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! What the eye finds.
+
+use serde::{Deserialize, Serialize};
+
+use super::{key, settled};
+use crate::names::UnknownName;
+use crate::panel::{DotOrder, Panel};
+
+/// The most defects that a run holds.
+pub const MAX_DEFECTS: usize = 10_000;
+const MAX_SIZE_MM: f64 = 10_000.0;
+
+/// A kind of defect. Files know it by its [`name`](Self::name).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "&str")]
+pub enum Kind {
+    /// A dot that is always on.
+    BrightDot,
+    /// A dot that is always off.
+    BlackDot,
+    /// A white or dark spot, or a pinhole.
+    Spot,
+    /// A round foreign particle.
+    Particle,
+    /// A bubble or a dent in the polarizer.
+    PolarizerBubble,
+    /// A patch whose colour changes with the drive voltage.
+    ContrastVariation,
+    /// A long foreign particle, or a scratch under the polarizer.
+    Linear,
+    /// A scratch on the polarizer.
+    PolarizerScratch,
+}
+
+/// How a kind of defect is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// By its position alone.
+    Dot,
+    /// By the mean of width and length.
+    Round,
+    /// By width and length.
+    Line,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: [Self; 8] = [
+        Self::BrightDot,
+        Self::BlackDot,
+        Self::Spot,
+        Self::Particle,
+        Self::PolarizerBubble,
+        Self::ContrastVariation,
+        Self::Linear,
+        Self::PolarizerScratch,
+    ];
+
+    fn facts(self) -> (&'static str, &'static str, Shape) {
+        match self {
+            Self::BrightDot => ("bright-dot", "Bright dot", Shape::Dot),
+            Self::BlackDot => ("black-dot", "Black dot", Shape::Dot),
+            Self::Spot => ("spot", "Spot", Shape::Round),
+            Self::Particle => ("particle", "Round particle", Shape::Round),
+            Self::PolarizerBubble => ("polarizer-bubble", "Polarizer bubble", Shape::Round),
+            Self::ContrastVariation => ("contrast-variation", "Contrast variation", Shape::Round),
+            Self::Linear => ("linear", "Linear defect", Shape::Line),
+            Self::PolarizerScratch => ("polarizer-scratch", "Polarizer scratch", Shape::Line),
+        }
+    }
+
+    /// Its name in files.
+    pub fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    /// Its name for people.
+    pub fn label(self) -> &'static str {
+        self.facts().1
+    }
+
+    /// How it is measured.
+    pub fn shape(self) -> Shape {
+        self.facts().2
+    }
+
+    /// Whether it is one dot of the panel.
+    pub fn is_dot(self) -> bool {
+        self.shape() == Shape::Dot
+    }
+}
+
+impl TryFrom<String> for Kind {
+    type Error = UnknownName;
+
+    fn try_from(name: String) -> Result<Self, UnknownName> {
+        let (typed, names) = (key(&name), Self::ALL.map(Self::name));
+        let found = Self::ALL.into_iter().find(|kind| key(kind.name()) == typed);
+        found.ok_or_else(|| UnknownName::new("kind of defect", &name, names.into_iter()))
+    }
+}
+
+impl From<Kind> for &str {
+    fn from(kind: Kind) -> Self {
+        kind.name()
+    }
+}
+
+/// One dot, counted from 1 at the top left, as the datasheets do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Position {
+    /// Three to a pixel.
+    pub dot: u32,
+    /// The row.
+    pub row: u32,
+}
+
+impl Position {
+    /// The bottom right dot.
+    pub fn last(panel: &Panel) -> Self {
+        Self {
+            dot: 3 * u32::from(panel.pixels.width),
+            row: panel.pixels.height.into(),
+        }
+    }
+
+    /// The dot so far to the right and down, or the last one before the edge.
+    pub fn moved(self, panel: &Panel, dots: i32, rows: i32) -> Self {
+        let last = Self::last(panel);
+        Self {
+            dot: self.dot.saturating_add_signed(dots).clamp(1, last.dot),
+            row: self.row.saturating_add_signed(rows).clamp(1, last.row),
+        }
+    }
+
+    /// The dot's centre, from the top left corner of the picture.
+    pub fn centre_mm(self, panel: &Panel) -> [f64; 2] {
+        let pitch = panel.mechanical.dot_pitch_mm;
+        [
+            (f64::from(self.dot) - 0.5) * pitch.width,
+            (f64::from(self.row) - 0.5) * pitch.height,
+        ]
+    }
+
+    /// The colour of its filter: 0 is red, 1 green and 2 blue.
+    pub fn channel(self, panel: &Panel) -> usize {
+        let place = (self.dot as usize + 2) % 3;
+        match panel.mechanical.dot_order {
+            DotOrder::Rgb => place,
+            DotOrder::Bgr => 2 - place,
+        }
+    }
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "dot {}, row {}", self.dot, self.row)
+    }
+}
+
+/// One entry of a defect list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Defect {
+    /// What it is.
+    pub kind: Kind,
+    /// Where it is. Only a dot must have a position.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Position>,
+    /// Needed by all but dots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub width_mm: Option<f64>,
+    /// Needed by all but dots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length_mm: Option<f64>,
+    /// The operator's own words.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub note: String,
+}
+
+impl Defect {
+    /// Says why this cannot be a defect of `panel`.
+    pub fn check(&self, panel: &Panel) -> Result<(), String> {
+        if let Some(at) = self.at {
+            let last = Position::last(panel);
+            for (name, value, last) in [("dot", at.dot, last.dot), ("row", at.row, last.row)] {
+                if !(1..=last).contains(&value) {
+                    return Err(format!(
+                        "{name} {value} is off the panel, whose {name}s are 1 to {last}"
+                    ));
+                }
+            }
+        } else if self.kind.is_dot() {
+            return Err(format!("a {} needs its dot and row", self.kind.name()));
+        }
+        for (name, size_mm) in [("width_mm", self.width_mm), ("length_mm", self.length_mm)] {
+            match size_mm {
+                Some(mm) if !(0.0..=MAX_SIZE_MM).contains(&mm) => {
+                    return Err(format!("{name} is {mm}; a size is from 0 to {MAX_SIZE_MM}"));
+                }
+                None if !self.kind.is_dot() => {
+                    let kind = self.kind.name();
+                    return Err(format!("{name} is missing; a {kind} needs both sizes"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Its size, with the figure by which it is classed.
+    pub fn size_words(&self) -> String {
+        match (self.kind.shape(), self.width_mm.zip(self.length_mm)) {
+            (Shape::Round, Some((a, b))) => {
+                format!("{a} × {b}, d {} mm", settled(f64::midpoint(a, b)))
+            }
+            (Shape::Line, Some((width, length))) => format!("W {width}, L {length} mm"),
+            _ => String::new(),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! One CSV row for each module.
+
+use crate::inspection::{Finding, Group, Outcome, Quantity, Run, judge};
+use crate::panel::Panel;
+
+const COLUMNS: &str = "panel,serial,lot,made,batch,operator,started,verdict,simulated,failed,not_measured,obstacles,notes";
+
+/// The runs of one panel, with a column for each of its quantities and defect rules.
+pub fn batch_csv<'a>(
+    panel: &Panel,
+    runs: impl IntoIterator<Item = &'a Run>,
+) -> Result<Vec<u8>, csv::Error> {
+    let rules = judge(panel, &Run::new(panel)).findings.into_iter();
+    let rules = rules.filter(|rule| matches!(rule.group, Group::Dots | Group::Sizes));
+    let quantities = Quantity::all(panel).into_iter().map(Quantity::name);
+    let ids: Vec<String> = quantities.chain(rules.map(|rule| rule.id)).collect();
+
+    // Without the byte-order mark, Excel takes the file for a Windows code page.
+    let mut writer = csv::Writer::from_writer(Vec::from("\u{feff}"));
+    writer.write_record(COLUMNS.split(',').chain(ids.iter().map(String::as_str)))?;
+    for run in runs {
+        let (unit, verdict) = (&run.unit, judge(panel, run));
+        let made = verdict.lot.iter().flatten().map(|lot| lot.date.to_string());
+        let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
+        let simulated = verdict.findings.iter().filter(|finding| finding.simulated);
+        let simulated: Vec<_> = simulated.map(|finding| finding.id.as_str()).collect();
+        let words: [&str; _] = [
+            &panel.name,
+            &unit.serial,
+            &unit.lot,
+            &made.collect::<String>(),
+            &unit.batch,
+            &unit.operator,
+            &run.started.to_string(),
+            verdict.decision.name(),
+            &simulated.join("; "),
+            &failed.join("; "),
+            &verdict.not_measured.join("; "),
+            &verdict.obstacles.join(" "),
+            &unit.notes,
+        ];
+        let numbers = ids.iter().map(|id| {
+            let value = verdict.finding(id).and_then(|finding| finding.value);
+            value.map_or(String::new(), |value| value.to_string())
+        });
+        writer.write_record(words.map(inert).into_iter().chain(numbers))?;
+    }
+    Ok(writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+/// Keeps a spreadsheet from running `text` as a formula, also where it splits cells at semicolons.
+fn inert(text: &str) -> String {
+    let parts = text.split_inclusive([';', '\t', '\n', '\r']).map(|part| {
+        let runs = part.trim_start().starts_with(['=', '+', '-', '@']);
+        format!("{}{part}", if runs { "'" } else { "" })
+    });
+    parts.collect()
+}

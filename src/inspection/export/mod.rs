@@ -1,0 +1,53 @@
+//! A judged run for people and for programs.
+
+mod batch;
+mod figures;
+mod html;
+mod json;
+mod text;
+
+pub use batch::batch_csv;
+pub use html::html;
+pub use json::json;
+pub use text::text;
+
+use super::{Finding, Run, Verdict};
+use crate::panel::Panel;
+
+/// What identifies the module and the documents, without what was left empty.
+fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static str, String)> {
+    let (unit, specification) = (&run.unit, &panel.specification);
+    let lot = match &verdict.lot {
+        Some(Ok(lot)) => format!("{}: {lot}", unit.lot.trim()),
+        Some(Err(cause)) => format!("{} cannot be decoded: {cause}", unit.lot.trim()),
+        None => String::new(),
+    };
+    let document = |number: &str, date: &str| {
+        let parts = [number, date].into_iter().filter(|part| !part.is_empty());
+        parts.collect::<Vec<_>>().join(", ")
+    };
+    let standard = (panel.inspection.as_ref()).map(|s| document(&s.number, &s.date));
+    let rows = [
+        ("Panel", format!("{} {}", specification.maker, panel.name)),
+        ("Serial number", unit.serial.clone()),
+        ("Lot", lot),
+        ("Batch", unit.batch.clone()),
+        ("Operator", unit.operator.clone()),
+        ("Started", run.started_words()),
+        (
+            "Specification",
+            document(&specification.number, &specification.date),
+        ),
+        ("Standard", standard.unwrap_or_default()),
+        ("Notes", unit.notes.clone()),
+    ];
+    let filled = rows.into_iter().filter(|row| !row.1.trim().is_empty());
+    filled.collect()
+}
+
+impl Finding {
+    /// The datasheet's typical value, or nothing.
+    pub fn typical(&self) -> String {
+        self.limits.typ.map_or(String::new(), |typ| typ.to_string())
+    }
+}

@@ -1,0 +1,146 @@
+//! Readings against the datasheet's figures.
+
+use super::finding::rounded;
+use super::{Finding, Group, Outcome};
+use crate::inspection::quantity::has_limit;
+use crate::inspection::{Quantity, Run, Source, settled};
+use crate::panel::Panel;
+
+/// A figure that was read, or worked out from others.
+struct Value {
+    number: f64,
+    calculated: bool,
+    simulated: bool,
+    note: String,
+}
+
+pub fn judge(panel: &Panel, run: &Run) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for quantity in Quantity::all(panel) {
+        let given = run.readings.get(&quantity).map(|reading| Value {
+            number: reading.value,
+            calculated: false,
+            simulated: reading.source == Source::Simulated,
+            note: match reading.source {
+                Source::Sensor => "from the bridge's sensor".to_owned(),
+                _ => String::new(),
+            },
+        });
+        let finding = |value| finding(panel, quantity, value);
+        match (calculate(panel, run, quantity), given) {
+            // The backlight may have been on before the timer was.
+            (_, given @ Some(_)) if quantity == Quantity::WarmUp => findings.push(finding(given)),
+            // Neither may hide a failure of the other.
+            (calculated @ Some(_), given @ Some(_)) => {
+                let mut second = finding(given);
+                second.id += "_given";
+                second.rule += ", as given";
+                findings.extend([finding(calculated), second]);
+            }
+            (None, None) if !is_needed(panel, run, quantity) => {}
+            (calculated, given) => findings.push(finding(calculated.or(given))),
+        }
+    }
+    findings
+}
+
+/// Whether a run without `quantity` lacks something.
+fn is_needed(panel: &Panel, run: &Run, quantity: Quantity) -> bool {
+    let lacks = |whole| !run.readings.contains_key(&whole);
+    match quantity {
+        Quantity::Point(_) => lacks(Quantity::Brightness),
+        Quantity::White | Quantity::Black => lacks(Quantity::Contrast),
+        _ => quantity.is_required(panel),
+    }
+}
+
+/// `quantity` from its parts, if they are all there.
+fn calculate(panel: &Panel, run: &Run, quantity: Quantity) -> Option<Value> {
+    let mut simulated = false;
+    let mut read = |part: Quantity| {
+        let reading = run.readings.get(&part)?;
+        simulated |= reading.source == Source::Simulated;
+        Some(reading.value)
+    };
+    let (number, note) = match quantity {
+        Quantity::Brightness => {
+            let count = panel.optical.measuring_points.value().len() as u8;
+            let points = (1..=count).map(|n| read(Quantity::Point(n)));
+            let mean = points.sum::<Option<f64>>()? / f64::from(count);
+            (mean, format!("mean of {count} points"))
+        }
+        Quantity::Contrast => {
+            let ratio = read(Quantity::White)? / read(Quantity::Black)?;
+            (ratio, "white over black".to_owned())
+        }
+        Quantity::Power => {
+            let (idd_ma, iee_ma) = (read(Quantity::Idd)?, read(Quantity::Iee)?);
+            let mut volts = |supply: Quantity| match read(supply) {
+                Some(volts) => Some((volts, "")),
+                None => Some((supply.limits(panel).typ?, " (typical)")),
+            };
+            let ((vdd, a), (vcont, b)) = (volts(Quantity::Vdd)?, volts(Quantity::Vcont)?);
+            let note = format!("at VDD {vdd} V{a} and VCONT {vcont} V{b}");
+            (vdd * idd_ma + vcont * iee_ma, note)
+        }
+        Quantity::WarmUp => {
+            let optical = run.readings.iter().filter(|(part, _)| part.is_optical());
+            let times = optical.map(|(_, reading)| reading.warm_min);
+            let least_min = times.clone().flatten().reduce(f64::min)?;
+            // One cold reading settles it; a warm run needs the time of each.
+            let cold = !quantity.limits(panel).contains(least_min);
+            if !cold && times.into_iter().any(|time| time.is_none()) {
+                return None;
+            }
+            (least_min, "at the earliest optical reading".to_owned())
+        }
+        _ => return None,
+    };
+    number.is_finite().then(|| Value {
+        number: settled(number),
+        calculated: true,
+        simulated,
+        note,
+    })
+}
+
+fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
+    let limits = quantity.limits(panel);
+    let with_unit = |figure: &dyn std::fmt::Display| {
+        format!("{figure} {}", quantity.unit())
+            .trim_end()
+            .to_owned()
+    };
+    let group = match quantity {
+        Quantity::OutsideFaults => Group::Outside,
+        _ if quantity.is_condition() => Group::Conditions,
+        _ if quantity.is_optical() => Group::Optical,
+        _ => Group::Electrical,
+    };
+    let mut finding = Finding {
+        allowed: match quantity {
+            Quantity::OutsideFaults => "none".to_owned(),
+            _ if has_limit(limits) => with_unit(&limits),
+            _ => "no limit".to_owned(),
+        },
+        limits,
+        inferred: quantity.reason(panel).is_some(),
+        ..Finding::new(quantity.name(), group, quantity.label())
+    };
+    if let Some(value) = value {
+        finding.outcome = match limits.contains(value.number) {
+            _ if !has_limit(limits) => Outcome::NotJudged,
+            true => Outcome::Pass,
+            false if quantity.is_condition() => Outcome::OffCondition,
+            false => Outcome::Fail,
+        };
+        finding.found = with_unit(&if value.calculated {
+            rounded(value.number, 1, limits)
+        } else {
+            value.number
+        });
+        finding.value = Some(value.number);
+        (finding.simulated, finding.note) = (value.simulated, value.note);
+    }
+    finding
+}

@@ -1,0 +1,137 @@
+//! What a verdict says beside its rules.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+
+use super::{Finding, Outcome};
+use crate::inspection::{Field, Looked, Quantity, Run};
+use crate::panel::Panel;
+
+/// Something that the datasheet leaves open, and how it was read.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Inference {
+    /// What is left open.
+    pub subject: String,
+    /// How it was read.
+    pub reading: String,
+    /// Why.
+    pub reason: String,
+}
+
+/// The names of the fields that are `chosen`, if any is.
+pub fn fields(chosen: impl Fn(Field) -> bool) -> Option<String> {
+    let fields = Field::SEARCHED.into_iter().filter(|&field| chosen(field));
+    let names: Vec<_> = fields.map(|field| field.label().to_lowercase()).collect();
+    Some(match &names[..] {
+        [] => return None,
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} and {last}", others.join(", ")),
+    })
+}
+
+pub fn obstacles(panel: &Panel, findings: &[Finding], simulated: bool) -> Vec<String> {
+    let fixed = [
+        (
+            simulated,
+            "Simulated readings come from a model, and say nothing of this module.",
+        ),
+        (
+            panel.inspection.is_none(),
+            "The panel file has no inspection standard, so defects are not judged.",
+        ),
+        (
+            panel.optical.generic,
+            "The panel file's optical figures are generic, so optical readings are not judged.",
+        ),
+    ];
+    let fixed = fixed.into_iter().filter(|(holds, _)| *holds);
+    let found = findings.iter().filter_map(|finding| match finding.outcome {
+        Outcome::OffCondition => Some(format!("{}. Measure again.", finding.sentence())),
+        Outcome::NoRule if panel.inspection.is_some() => Some(format!(
+            "{}: found {}, for which the standard has no rule. Agree one with the maker.",
+            finding.rule, finding.found
+        )),
+        _ => None,
+    });
+    let fixed = fixed.map(|(_, text)| text.to_owned());
+    fixed.chain(found).collect()
+}
+
+pub fn remarks(panel: &Panel, run: &Run) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if panel.optical.provisional {
+        remarks.push("The datasheet prints its optical limits as provisional.".to_owned());
+    }
+    let typed = run.readings.values().filter(|r| r.unconfirmed).count();
+    if typed > 0 {
+        remarks.push(format!(
+            "No real bridge confirmed the pattern on the panel for {typed} of the readings."
+        ));
+    }
+    let unconfirmed = fields(|field| run.searched.get(&field) == Some(&Looked::Unconfirmed));
+    remarks.extend(unconfirmed.map(|fields| {
+        format!("No real bridge confirmed the pattern during the search on {fields}.")
+    }));
+    let mut seen = HashSet::new();
+    let dots = run.defects.iter().filter(|defect| defect.kind.is_dot());
+    if !dots.into_iter().all(|d| seen.insert((d.kind.name(), d.at))) {
+        remarks.push("A dot that is listed more than once is counted once.".to_owned());
+    }
+    remarks
+}
+
+/// Only the readings that bear on what `run` holds.
+pub fn inferred(panel: &Panel, run: &Run) -> Vec<Inference> {
+    let has = |wanted: fn(&Quantity) -> bool| run.readings.keys().any(wanted);
+    let row = |subject: &str, reading: String, reason: Option<&str>| {
+        (subject.to_owned(), reading, reason.map(str::to_owned))
+    };
+    let mut rows = Vec::new();
+    if has(|q| matches!(q, Quantity::Idd | Quantity::Iee | Quantity::Power)) {
+        let pattern = &panel.electrical.current_pattern;
+        let name = pattern.value().name().to_string();
+        rows.push(row("Pattern for the currents", name, pattern.reason()));
+    }
+    if has(|q| matches!(q, Quantity::Point(_) | Quantity::Brightness)) {
+        let points = &panel.optical.measuring_points;
+        let places = points.value().iter().map(|p| format!("({}, {})", p.x, p.y));
+        let places = places.collect::<Vec<_>>().join(" ") + " of width and height";
+        rows.push(row("Measuring points", places, points.reason()));
+    }
+    if has(|q| matches!(q, Quantity::X(Field::Black) | Quantity::Y(Field::Black))) {
+        let black = &panel.optical.black;
+        let typical = format!("x {}, y {}", black.value().x.typ, black.value().y.typ);
+        rows.push(row("Colour of black", typical, black.reason()));
+    }
+    if let Some(standard) = &panel.inspection {
+        rows.extend(has(|q| *q == Quantity::Ambient).then(|| standard.ambient_row()));
+        let timed = has(|q| matches!(q, Quantity::Rise | Quantity::Fall));
+        rows.extend(timed.then(|| standard.response_row()));
+        rows.extend(standard.lot_row().filter(|_| !run.unit.lot.is_empty()));
+        let has_dots = run.defects.iter().any(|defect| defect.kind.is_dot());
+        if let Some(dots) = standard.dots.as_ref().filter(|_| has_dots) {
+            rows.extend(dots.joining_rows());
+            rows.extend(dots.spacing_rows());
+        }
+        let classes = standard.classes();
+        let used = run.defects.iter().flat_map(|d| d.classify(&classes));
+        let used: HashSet<usize> = used.collect();
+        rows.extend((!used.is_empty()).then(|| standard.on_limit_row()));
+        for (_, class) in classes
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| used.contains(at))
+        {
+            rows.push(row(&class.rule, class.allowed.to_string(), class.reason));
+        }
+    }
+    let inferences = rows.into_iter().filter_map(|(subject, reading, reason)| {
+        Some(Inference {
+            subject,
+            reading,
+            reason: reason?,
+        })
+    });
+    inferences.collect()
+}

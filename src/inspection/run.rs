@@ -1,0 +1,177 @@
+//! The record of one module's inspection.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use jiff::{Timestamp, tz::TimeZone};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Defect, Field, MAX_DEFECTS, Quantity, Reading, Step};
+use crate::files::{self, FileError, Version};
+use crate::names::slug;
+use crate::panel::Panel;
+
+/// What was found, and no verdict: that is drawn afresh from the panel file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Run {
+    /// Of the file format.
+    pub version: Version<1>,
+    /// The part number.
+    pub panel: String,
+    /// When the first thing was entered.
+    pub started: Timestamp,
+    /// Where the operator left off.
+    #[serde(default)]
+    pub step: Step,
+    /// Which module this is.
+    #[serde(default)]
+    pub unit: Unit,
+    /// What was measured.
+    #[serde(default)]
+    pub readings: BTreeMap<Quantity, Reading>,
+    /// The fields that have been searched to the end.
+    #[serde(default)]
+    pub searched: BTreeMap<Field, Looked>,
+    /// What was found on them.
+    #[serde(default)]
+    pub defects: Vec<Defect>,
+}
+
+/// The operator's words about a module. Any of them may be empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Unit {
+    /// The serial number.
+    pub serial: String,
+    /// The lot code, as on the label.
+    pub lot: String,
+    /// The delivery or order that it came with.
+    pub batch: String,
+    /// Who inspected it.
+    pub operator: String,
+    /// Anything else.
+    pub notes: String,
+}
+
+/// What is known of how a field was searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Looked {
+    /// A real bridge confirmed the field on the panel.
+    OnPanel,
+    /// No real bridge did.
+    Unconfirmed,
+    /// A defect list stands for the search.
+    Listed,
+}
+
+impl Run {
+    /// An empty run that starts now.
+    pub fn new(panel: &Panel) -> Self {
+        Self {
+            version: Version,
+            panel: panel.name.clone(),
+            started: Timestamp::from_second(Timestamp::now().as_second()).unwrap_or_default(),
+            step: Step::default(),
+            unit: Unit::default(),
+            readings: BTreeMap::new(),
+            searched: BTreeMap::new(),
+            defects: Vec::new(),
+        }
+    }
+
+    /// Takes `defects` as all that a whole search found, in place of any earlier ones.
+    pub fn set_defect_list(&mut self, defects: Vec<Defect>) {
+        self.defects = defects;
+        self.searched = Field::SEARCHED.map(|field| (field, Looked::Listed)).into();
+    }
+
+    /// The start in local time, with its offset from UTC.
+    pub fn started_words(&self) -> String {
+        let local = self.started.to_zoned_datetime(TimeZone::system());
+        local.strftime("%Y-%m-%d %H:%M %:z").to_string()
+    }
+
+    /// A name for its files, without the extension.
+    pub fn file_stem(&self) -> String {
+        let unit = match slug(&self.unit.serial) {
+            serial if serial.is_empty() => self.started.strftime("%Y%m%d-%H%M%S").to_string(),
+            serial => serial,
+        };
+        format!("{}-{unit}", slug(&self.panel))
+    }
+
+    /// Reads the record of a module that is one of `panels`.
+    pub fn load<'a>(
+        path: &Path,
+        panels: impl IntoIterator<Item = &'a Panel>,
+    ) -> Result<Self, FileError> {
+        let text = files::read_text(path)?;
+        let run: Self = files::parse_ron(path, &text)?;
+        let Some(panel) = panels.into_iter().find(|panel| run.is_of(panel)) else {
+            let cause = format!("is {}: choose that panel to open this record", run.panel);
+            return Err(FileError::at_field(path, &text, "panel", &cause));
+        };
+        run.check(panel, path, &text)?;
+        Ok(run)
+    }
+
+    /// Whether the module is a `panel`.
+    pub fn is_of(&self, panel: &Panel) -> bool {
+        self.panel.eq_ignore_ascii_case(&panel.name)
+    }
+
+    fn check(&self, panel: &Panel, path: &Path, text: &str) -> Result<(), FileError> {
+        let fault = |field: &str, cause: String| FileError::at_field(path, text, field, &cause);
+        if self.defects.len() > MAX_DEFECTS {
+            return Err(fault("defects", format!("must be at most {MAX_DEFECTS}")));
+        }
+        for (number, defect) in (1..).zip(&self.defects) {
+            let checked = defect.check(panel);
+            checked.map_err(|cause| fault("defects", format!("entry {number}: {cause}")))?;
+        }
+        self.readings.iter().try_for_each(|(quantity, reading)| {
+            let warm = reading.warm_min.unwrap_or_default();
+            (quantity.check(panel, reading.value))
+                .and(
+                    Quantity::WarmUp
+                        .check(panel, warm)
+                        .map_err(|cause| format!("warm_min {cause}")),
+                )
+                .map_err(|cause| fault("readings", format!("entry {}: {cause}", quantity.name())))
+        })
+    }
+
+    /// The records of `panel` in `folder`, oldest first, and the files that could not be read.
+    pub fn load_folder(folder: &Path, panel: &Panel) -> (Vec<(PathBuf, Self)>, Vec<FileError>) {
+        let (mut runs, mut problems) = (Vec::new(), Vec::new());
+        let entries = folder.read_dir().map_err(|error| {
+            problems.push(FileError::whole(folder, format!("cannot be read: {error}")));
+        });
+        let paths = entries.into_iter().flatten().flatten().map(|e| e.path());
+        for path in paths.filter(|path| files::is_ron(path)) {
+            let read = files::read_text(&path).and_then(|text| {
+                let run: Self = files::parse_ron(&path, &text)?;
+                let own = run.is_of(panel).then(|| run.check(panel, &path, &text));
+                Ok(own.transpose()?.map(|()| run))
+            });
+            match read {
+                Ok(run) => runs.extend(run.map(|run| (path, run))),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        runs.sort_by(|a, b| (a.1.started, &a.0).cmp(&(b.1.started, &b.0)));
+        (runs, problems)
+    }
+
+    /// Writes the record.
+    pub fn save(&self, path: &Path) -> Result<(), FileError> {
+        let style = ron::ser::PrettyConfig::new().depth_limit(2);
+        let text = files::to_ron(self, style).map_err(|error| FileError::whole(path, error))?;
+        if text.len() as u64 >= files::MAX_FILE_BYTES {
+            return Err(FileError::whole(path, "would be too large to open again"));
+        }
+        files::save(path, format!("Run{text}\n").as_bytes())
+    }
+}
