@@ -7,7 +7,7 @@ use super::files::Request;
 use super::session::Session;
 use super::{form, map, steps};
 use crate::app::{glass, theme, widgets};
-use crate::inspection::{Finding, Outcome, Verdict};
+use crate::inspection::{Finding, Group, Outcome, Verdict};
 
 /// Returns whether `key` was used.
 pub fn key(session: &mut Session, key: Key) -> bool {
@@ -32,7 +32,7 @@ pub fn page(ui: &mut Ui, session: &mut Session) {
         banner(ui, &session.verdict);
         ui.horizontal(|ui| exports(ui, session));
         for (group, findings) in session.verdict.groups() {
-            widgets::card(ui, |ui| table(ui, group.title(), findings));
+            widgets::card(ui, |ui| table(ui, group, findings));
         }
         if !session.verdict.inferred.is_empty() {
             widgets::card(ui, |ui| {
@@ -118,13 +118,17 @@ fn exports(ui: &mut Ui, session: &mut Session) {
     }
 }
 
-fn table(ui: &mut Ui, title: &str, findings: &[Finding]) {
+fn table(ui: &mut Ui, group: Group, findings: &[Finding]) {
     let spacing = ui.spacing_mut();
     (spacing.item_spacing.y, spacing.interact_size.y) = (1.0, 20.0);
     let room = ui.available_width() - 122.0;
-    let [rule, found, allowed] = [0.44, 0.21, 0.35].map(|share| (room * share).floor());
+    let shares = match group {
+        Group::Sizes => [0.62, 0.15, 0.23],
+        _ => [0.44, 0.21, 0.35],
+    };
+    let [rule, found, allowed] = shares.map(|share| (room * share).floor());
     ui.horizontal(|ui| {
-        form::cell(ui, rule, |ui| widgets::subheading(ui, title));
+        form::cell(ui, rule, |ui| widgets::subheading(ui, group.title()));
         form::cell(ui, found, |ui| ui.weak("Found"));
         form::cell(ui, allowed, |ui| ui.weak("Allowed"));
     });
