@@ -240,7 +240,7 @@ pub fn show_keys(context: &egui::Context) -> bool {
             of_tab("Inspect tab", inspection::KEYS),
         ],
     ];
-    let shown = widgets::modal(context, "Keys", 900.0, |ui| {
+    let shown = widgets::modal(context, "Keys", 930.0, |ui| {
         let height = context.viewport_rect().height() - 120.0;
         egui::ScrollArea::vertical()
             .min_scrolled_height(height)
@@ -255,7 +255,7 @@ pub fn show_keys(context: &egui::Context) -> bool {
                                 ui.horizontal_top(|ui| {
                                     widgets::cell(
                                         ui,
-                                        124.0,
+                                        140.0,
                                         egui::Align::Min,
                                         RichText::new(keys).font(theme::bold(12.0)),
                                     );

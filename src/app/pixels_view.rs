@@ -210,7 +210,7 @@ impl PixelsView {
             {
                 Some(([x, y], levels)) => {
                     let ([r, g, b], max) = (levels.pixel(x, y), levels.max_level());
-                    let text = format!("x {x:<4} y {y:<4}  R {r:<3} G {g:<3} B {b:<3} of {max}");
+                    let text = format!("x {x:<3} y {y:<3}  RGB {r:>2},{g:>2},{b:>2} of {max}");
                     ui.add(egui::Label::new(RichText::new(text).monospace()).truncate());
                 }
                 None => drop(ui.add(

@@ -8,12 +8,13 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use bevy::asset::AssetEventSystems;
 use bevy::prelude::*;
 use bevy::window::RequestRedraw;
 use bevy::winit::{
     EventLoopProxy, EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent,
 };
-use bevy_egui::{EguiContext, PrimaryEguiContext, egui};
+use bevy_egui::{EguiContext, EguiPostUpdateSet, PrimaryEguiContext, egui};
 
 /// Frames drawn after an event, in which egui settles its layout and the drawing reaches the screen.
 const SETTLING_FRAMES: u8 = 3;
@@ -35,6 +36,11 @@ pub fn plugin(app: &mut App) {
         unfocused_mode: on_events,
     })
     .insert_resource(waker)
+    // Otherwise a new texture reaches the GPU a frame late, and one that is new in every frame never does.
+    .configure_sets(
+        PostUpdate,
+        EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems),
+    )
     .add_systems(First, |mut requests: ResMut<Messages<RequestRedraw>>| {
         requests.clear()
     })
@@ -84,10 +90,12 @@ fn ask_for_next_frame(
     mut context: Single<&mut EguiContext, With<PrimaryEguiContext>>,
     mut requests: ResMut<Messages<RequestRedraw>>,
     waker: Res<Waker>,
-    mut last_size: Local<Option<egui::Rect>>,
+    window: Single<&Window>,
+    mut last_size: Local<Option<(UVec2, Vec2)>>,
 ) {
     let context = context.get_mut();
-    let resized = last_size.replace(context.viewport_rect()) != Some(context.viewport_rect());
+    let size = Some((window.physical_size(), window.size()));
+    let resized = std::mem::replace(&mut *last_size, size) != size;
     if resized || context.input(|input| !input.events.is_empty()) {
         waker.frames_left.store(SETTLING_FRAMES, Ordering::Relaxed);
     }

@@ -150,6 +150,7 @@ impl Screen {
     ) {
         self.keys(context, bench);
         self.obey(bench, connection);
+        self.inspection.watch_backlight(bench, connection);
         self.editor
             .update(context, bench, connection.report().sending);
         let root = egui::UiBuilder::new()
@@ -166,7 +167,9 @@ impl Screen {
                     bench
                         .commands
                         .button(ui, true, widgets::icon(icon::KEYBOARD), Command::Help);
-                    FileActions::buttons(ui, bench);
+                    if tab != Tab::Inspect {
+                        FileActions::buttons(ui, bench);
+                    }
                     panels::summary(ui, bench);
                 });
             });
@@ -244,7 +247,7 @@ impl Screen {
             // A panel that is being edited would be lost.
             Command::File(FileCommand::Quit) => self.panel_editor.is_none(),
             _ if modal => false,
-            Command::Step(_) | Command::File(FileCommand::AddPictures) if inspecting => false,
+            Command::Step(_) | Command::File(_) if inspecting => false,
             Command::File(_)
             | Command::Send
             | Command::Help
@@ -260,6 +263,7 @@ impl Screen {
                 Command::File(FileCommand::Quit) if self.panel_editor.is_some() => {
                     bench.toasts.notice("Save or cancel the panel first.")
                 }
+                Command::File(FileCommand::Quit) if self.inspection.holds_quit(bench) => {}
                 Command::File(FileCommand::OpenFile(path)) if panels::is_panel_file(&path) => {
                     self.panel_editor =
                         panels::open(&path, bench, connection).or(self.panel_editor.take());

@@ -222,6 +222,13 @@ fn a_file_that_changes_is_reloaded_and_unsaved_work_outlives_that_and_a_crash() 
 }
 
 #[test]
+fn a_picture_that_is_new_in_every_frame_is_seen() {
+    let bench = Bench::start(Some(&["scroll color=blue background=blue"]));
+    bench.shows("blue");
+    assert!((0..5).all(|_| bench.desktop.screenshot()[(635, 360)].0 == [0, 0, 255]));
+}
+
+#[test]
 fn a_pasted_modeline_becomes_a_panel_that_is_driven_and_listed() {
     let bench = Bench::start(Some(&["red"]));
     bench.shows("red");

@@ -207,6 +207,7 @@ fn state(report: &Report, picture: Option<&Picture>) -> (Color32, String) {
                 format!("On panel{simulated}  ·  checksum {checksum:08x}"),
             )
         }
+        _ if powered && picture.is_none() => (theme::CAUTION, "The panel is on".to_owned()),
         _ if powered => (
             theme::CAUTION,
             "The panel is on, but not showing this picture".to_owned(),

@@ -12,6 +12,9 @@ use super::theme;
 use super::widgets::{self, cell};
 
 const NAME_WIDTH: f32 = 160.0;
+/// For a section with no columns of figures, and a name longer than `LONG_NAME_CHARS`.
+const LONG_NAME_WIDTH: f32 = 270.0;
+const LONG_NAME_CHARS: usize = 32;
 const UNIT_WIDTH: f32 = 52.0;
 const ROW_HEIGHT: f32 = 17.0;
 const MIN_COLUMN_WIDTH: f32 = 450.0;
@@ -77,18 +80,34 @@ fn card(ui: &mut Ui, section: &Section) {
             ui.label(title);
         }
         ui.separator();
-        section.rows.iter().for_each(|entry| row(ui, entry));
+        let long_names = section
+            .rows
+            .iter()
+            .any(|row| row.name.chars().count() > LONG_NAME_CHARS);
+        let name_width = if long_names && !has_figures {
+            LONG_NAME_WIDTH
+        } else {
+            NAME_WIDTH
+        };
+        section
+            .rows
+            .iter()
+            .for_each(|entry| row(ui, entry, name_width));
     });
 }
 
-fn row(ui: &mut Ui, row: &Row) {
+fn row(ui: &mut Ui, row: &Row, name_width: f32) {
     let colour = if row.inferred.is_some() {
         theme::CAUTION
     } else {
         theme::TEXT
     };
     let response = ui.horizontal_top(|ui| {
-        cell(ui, NAME_WIDTH, Align::Min, RichText::new(&row.name).weak());
+        ui.vertical(|ui| {
+            ui.set_width(name_width - 8.0);
+            ui.weak(&row.name);
+        });
+        ui.add_space(8.0);
         match &row.value {
             Value::Figures(values, unit) => figures(
                 ui,

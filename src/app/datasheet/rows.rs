@@ -1,6 +1,7 @@
 //! A panel's figures as the sections and rows of a datasheet.
 
 use super::timing_rows::timing;
+use crate::inspection::Standard;
 use crate::panel::{AtTemperature, Backlight, Chromaticity, Limits, Mode, Panel, Size, Sourced};
 
 pub enum Value {
@@ -116,6 +117,7 @@ pub fn sections(panel: &Panel) -> Vec<Section> {
         ),
         section("Timing", timing(&panel.timing)),
         section("Power sequence (down is the reverse)", power(panel)),
+        section("Inspection standard", inspection(panel)),
         section("Pins", pins(panel)),
     ];
     for section in &mut sections {
@@ -339,6 +341,16 @@ fn power(panel: &Panel) -> Vec<Row> {
         })
     });
     steps.collect()
+}
+
+fn inspection(panel: &Panel) -> Vec<Row> {
+    let rules = panel.inspection.iter().flat_map(Standard::rows);
+    rules
+        .map(|(rule, limit, inferred)| Row {
+            inferred,
+            ..text(rule, limit)
+        })
+        .collect()
 }
 
 fn pins(panel: &Panel) -> Vec<Row> {

@@ -60,7 +60,7 @@ impl Dialog {
                 FileDialog::save_file,
             ),
             Purpose::ExportSet => (
-                "Export the set into a new folder in",
+                "Export the set: choose where its folder goes",
                 "Pictures",
                 PICTURES,
                 FileDialog::pick_directory,

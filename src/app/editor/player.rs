@@ -100,7 +100,9 @@ impl Player {
                     )
                 }
             };
-            widgets::from_right(ui, |ui| drop(ui.weak(text)));
+            widgets::from_right(ui, |ui| {
+                drop(ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate()))
+            });
         });
     }
 }

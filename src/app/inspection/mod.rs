@@ -36,6 +36,7 @@ pub struct InspectionView {
     rendered: Option<(Step, Option<Position>, Picture)>,
     files: Files,
     typed_ahead: TypedAhead,
+    warned_of_loss: bool,
 }
 
 /// What the bridge makes of the step's pattern.
@@ -89,12 +90,26 @@ impl InspectionView {
         self.rendered.as_ref().map(|(.., picture)| picture.clone())
     }
 
-    /// Keeps the warm-up timers true. Can be called whichever tab is in view.
+    /// Keeps the warm-up timers true. Called whichever tab is in view.
     pub fn watch_backlight(&mut self, bench: &Bench, connection: &Connection) {
         let report = connection.report();
         for (name, session) in &mut self.sessions {
             session.timer.follow(&report, *name == bench.panel.name);
         }
+    }
+
+    /// Whether a run would be lost by quitting. That is said once, and the next try goes through.
+    pub fn holds_quit(&mut self, bench: &mut Bench) -> bool {
+        let unsaved = self.sessions.values_mut().filter(|session| session.unsaved);
+        let lost = unsaved.filter_map(|session| session.save().err()).next();
+        let Some(error) = lost.filter(|_| !std::mem::replace(&mut self.warned_of_loss, true))
+        else {
+            return false;
+        };
+        bench.toasts.error(format!(
+            "An inspection run is not saved. Export it, or quit again to lose it. {error}"
+        ));
+        true
     }
 
     /// Whether a dialog of this tab has the keyboard.
@@ -107,7 +122,6 @@ impl InspectionView {
             report: connection.report(),
             picture: self.picture(bench),
         };
-        self.watch_backlight(bench, connection);
         let context = &ui.ctx().clone();
         // Any dialog, this tab's or not, lies over the middle of the window.
         let on_top = context.layer_id_at(context.viewport_rect().center());

@@ -139,7 +139,7 @@ impl Session {
         true
     }
 
-    fn save(&mut self) -> Result<(), FileError> {
+    pub fn save(&mut self) -> Result<(), FileError> {
         let path = match &self.path {
             Some(path) => path,
             None => {

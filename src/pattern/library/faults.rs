@@ -68,7 +68,7 @@ pub const PATTERNS: &[Definition] = &[
     ),
     define(
         "image-sticking",
-        "The checker that provokes image sticking: leave it for some minutes, then show `image-sticking-gray`",
+        "The checker that provokes image sticking: leave it for some minutes, then look at a flat gray",
         &[whole("cells", "Boxes each way", 8, [2, 64]), INK, GROUND],
         boxes,
     ),

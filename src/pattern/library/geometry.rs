@@ -118,7 +118,7 @@ pub const PATTERNS: &[Definition] = &[
     ),
     define(
         "zone-plate",
-        "Ever finer rings: new ring centres that `render` does not have mean that something resamples the picture",
+        "Ever finer rings: ring centres that the exact picture lacks mean that something resamples the picture",
         &[
             decimal(
                 "frequency",

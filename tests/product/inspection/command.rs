@@ -29,7 +29,7 @@ fn folder() -> tempfile::TempDir {
             format!("{HEADER}bright-dot,1,1,,\nbright-dot,51,1,,\n"),
         ),
         ("wrong.csv", format!("{HEADER}\nbright-dot,1,481,,\n")),
-        ("old.ron", source("tests/fixtures/inspection-v1.ron")),
+        ("old.ron", source("tests/fixtures/inspection-1.ron")),
     ] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
