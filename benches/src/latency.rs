@@ -6,23 +6,11 @@ use std::time::{Duration, Instant};
 
 use panelbench::link::{self, Clock, Picture, Worker};
 use panelbench::panel::{Catalog, Panel};
-use panelbench::pattern::{Frame, FrameLoop};
+use panelbench::pattern::{Frame, FrameLoop, PatternSet};
 
 use crate::slow_link::SlowLink;
 use crate::{Result, TFT, draw, heading, panel, quantile};
 
-const DATASHEET: [&str; 10] = [
-    "current-consumption",
-    "white",
-    "black",
-    "measuring-points",
-    "red",
-    "green",
-    "blue",
-    "gray-ramp",
-    "gray-ramp-vertical",
-    "color-bars",
-];
 /// Clicks on each pattern, spread evenly over a refresh.
 const PHASES: u32 = 12;
 
@@ -75,19 +63,20 @@ pub fn run() -> Result {
         "Clicks within two refreshes",
         "Patterns with a later click",
     ]);
+    let set = PatternSet::datasheet()?;
     for panel in Catalog::built_in().panels {
         let refresh_ms = 1e6 / f64::from(link::plan(&panel)?.refresh_millihz);
         let rig = Rig::start(panel)?;
         let (mut times_ms, mut late) = (Vec::new(), Vec::new());
         for phase in 0..PHASES {
-            for pattern in DATASHEET {
+            for step in &set.steps {
                 let pause_ms = refresh_ms * f64::from(phase) / f64::from(PHASES);
                 std::thread::sleep(Duration::from_secs_f64(pause_ms / 1e3));
                 let clicked = Instant::now();
-                rig.confirm(&rig.ask(draw(&rig.panel, pattern)?))?;
+                rig.confirm(&rig.ask(step.render(&rig.panel)?.frames))?;
                 let time_ms = clicked.elapsed().as_secs_f64() * 1e3;
                 times_ms.push(time_ms);
-                late.extend((time_ms > 2.0 * refresh_ms).then(|| format!("`{pattern}`")));
+                late.extend((time_ms > 2.0 * refresh_ms).then(|| step.name.as_str()));
             }
         }
         let (clicks, in_time) = (times_ms.len(), times_ms.len() - late.len());
@@ -99,7 +88,7 @@ pub fn run() -> Result {
             2.0 * refresh_ms,
             quantile(&mut times_ms, 0.5),
             quantile(&mut times_ms, 1.0),
-            late.join(", ")
+            late.join("; ")
         );
     }
     drag()

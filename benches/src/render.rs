@@ -46,7 +46,7 @@ pub fn against_gstreamer() -> Result {
     let panel = panel(TFT)?;
     heading(&["Bars at 640×480", "ms a frame", "Times ours"]);
     let mut ours_ms = 0.0f64;
-    for name in ["color-bars"] {
+    for name in ["color-bars", "smpte-bars"] {
         let pattern: Pattern = name.parse()?;
         let frame_ms = best_ms(|| {
             (0..FRAMES).for_each(|_| drop(black_box(black_box(&pattern).render(&panel))));

@@ -46,7 +46,7 @@ pub fn run() -> Result {
         let ((sent, lz4), name) = worst.ok_or("nothing fits")?;
         let count = stills.len();
         println!(
-            "| `{name}`, nearest to LZ4 of the {count} stills that fit | {} | {sent} | {lz4} |",
+            "| `{name}`, the worst of the {count} stills that fit | {} | {sent} | {lz4} |",
             panel.name
         );
     }

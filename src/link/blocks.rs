@@ -1,13 +1,16 @@
 //! An upload cut into packets, each compressed against whatever the bridge already holds.
 
+use std::ops::Range;
+
 use bridge_core::message::Request;
 use bridge_core::packet::MAX_BLOCK_BYTES;
 
+use super::lz4::Text;
+
 /// The most that one block unpacks to, which bounds the bridge's time on one request.
 const MAX_UNPACKED_BYTES: usize = 16 * 1024;
-/// How far a part of the shown loop may have moved and still be found. A longer dictionary would
-/// crowd the compressor's small hash table.
-const DRIFT_BYTES: usize = 4 * 1024;
+/// How far a part of the shown loop may have moved and still be found.
+const DRIFT_BYTES: usize = 8 * 1024;
 /// The most that a `Patch` is longer than a `Data` with the same block.
 const PATCH_EXTRA_BYTES: usize = 3;
 
@@ -33,20 +36,14 @@ impl Block {
         }
     }
 
-    /// As much of `upload` from `offset` on as one block takes, trying `length` bytes first.
-    fn pack(upload: &[u8], offset: usize, mut length: usize, dictionary: &[u8]) -> Self {
-        loop {
-            let packed =
-                lz4_flex::block::compress_with_dict(&upload[offset..][..length], dictionary);
-            if packed.len() <= MAX_BLOCK_BYTES {
-                return Self {
-                    offset,
-                    end: offset + length,
-                    shown_end: None,
-                    packed,
-                };
-            }
-            length = length * (MAX_BLOCK_BYTES - 16) / packed.len();
+    /// The block at `offset` of the upload, which is `part` of `text`, or as much of it as fits.
+    fn pack(text: &Text, part: Range<usize>, offset: usize, shown_end: Option<usize>) -> Self {
+        let (packed, length) = text.pack(part.start, part.end, MAX_BLOCK_BYTES);
+        Self {
+            offset,
+            end: offset + length,
+            shown_end,
+            packed,
         }
     }
 
@@ -58,16 +55,16 @@ impl Block {
 /// The blocks of `upload`. `shown` is the upload that stays on the panel meanwhile, or empty.
 pub fn blocks(upload: &[u8], shown: &[u8]) -> Vec<Block> {
     let mut blocks: Vec<Block> = Vec::new();
-    let mut offset = 0;
+    let (text, mut offset) = (Text::new(upload), 0);
     while offset < upload.len() {
-        let length = (upload.len() - offset).min(MAX_UNPACKED_BYTES);
-        let mut block = Block::pack(upload, offset, length, &upload[..offset]);
-        let end = shown.len().min(offset + length + DRIFT_BYTES);
+        let part = offset..upload.len().min(offset + MAX_UNPACKED_BYTES);
+        let mut block = Block::pack(&text, part.clone(), offset, None);
+        let end = shown.len().min(part.end + DRIFT_BYTES);
         if let Some(near @ [_, ..]) = shown.get(offset.saturating_sub(DRIFT_BYTES)..end) {
-            let patch = Block::pack(upload, offset, length, near);
+            let both = [near, &upload[part]].concat();
+            let patch = Block::pack(&Text::new(&both), near.len()..both.len(), offset, Some(end));
             if patch.beats(&block) {
-                let shown_end = Some(end);
-                block = Block { shown_end, ..patch };
+                block = patch;
             }
         }
         offset = block.end;

@@ -6,6 +6,7 @@ mod clock;
 mod encode;
 mod error;
 mod exchange;
+mod lz4;
 mod ports;
 #[cfg(unix)]
 pub mod pty;

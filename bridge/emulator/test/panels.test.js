@@ -1,11 +1,9 @@
 // Each panel's whole life on the bridge: power-up, swaps, a lost host and power-down.
 
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { MODELS } from '../src/panel/limits.js';
-import { cutCable } from './cut-cable.js';
+import { DATA, layCable } from './cable.js';
 import { hashOf, panelbench, powerSteps, Rig, STN_RAILS, TFT_RAILS, wayDown, wayUp } from './rig.js';
 
 const OFF_AFTER = ['--off-after', '1'];
@@ -23,11 +21,9 @@ describe('from power-up to a lost host', { concurrency: 2 }, () => {
       for (const pattern of PATTERNS[kind]) hashes.push(await rig.show(panel, pattern, ...OFF_AFTER));
       assert.deepEqual(powerSteps(rig.report), wayUp(rails));
 
-      const link = join(rig.folder, 'cut');
-      const cable = cutCable(link, rig.port);
-      t.after(cable.close);
-      await rig.until('the cable', () => existsSync(link));
-      const send = panelbench('send', '--port', link, '--panel', panel, '--pattern', 'measuring-points', ...OFF_AFTER);
+      const cable = await layCable(t, rig, DATA);
+      const source = ['--panel', panel, '--pattern', 'measuring-points'];
+      const send = panelbench('send', '--port', cable.port, ...source, ...OFF_AFTER);
       await assert.rejects(send, { code: 1 });
       assert.ok(cable.cut, 'the upload had begun');
       const cutMs = rig.report.emulated_ms;

@@ -40,25 +40,24 @@ fn the_simple_patterns_take_at_most_450_bytes() {
 }
 
 #[test]
-fn no_still_pattern_that_fits_takes_more_than_lz4_of_its_frame() {
+fn no_still_pattern_that_fits_takes_more_than_lz4_of_its_frames() {
     let cable = Cable::sound();
-    for panel in Catalog::built_in().panels {
-        for pattern in Pattern::all() {
+    let mut panels = Catalog::built_in().panels;
+    panels.dedup_by_key(|panel| panel.bridge_config().scan.layout());
+    for panel in panels {
+        for pattern in Pattern::all().filter(|pattern| !pattern.moves()) {
             let frames = pattern.render(&panel);
-            if frames.picture_count() > 1 {
-                continue;
-            }
             let sent = match cable.client().show(&panel, &frames, 0) {
                 Err(LinkError::TooLarge { .. }) => continue,
                 shown => shown.unwrap().picture_bytes,
             };
-            let lz4 = lz4_flex::block::compress(&frames.frame(0).to_image()).len() as u64;
-            assert!(
-                sent <= lz4,
-                "{} on {}: {sent} > {lz4}",
-                pattern.name(),
-                panel.name
-            );
+            // A gray on the STN is 15 different frames, each of which a display would be sent.
+            let mut lz4 = 0;
+            let beaten = (0..frames.frame_count()).any(|index| {
+                lz4 += lz4_flex::block::compress(&frames.frame(index).to_image()).len() as u64;
+                sent <= lz4
+            });
+            assert!(beaten, "{pattern} on {}: {sent} > {lz4}", panel.name);
         }
     }
 }

@@ -1,0 +1,127 @@
+//! The readers of users' files, and what is done with whatever they accept.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use panelbench::link;
+use panelbench::panel::{Catalog, Panel, TimingReport, VideoMode, import};
+use panelbench::pattern::{FrameLoop, Pattern, PatternSet};
+
+pub const TFT: &str = "TCG057VGLCS-H50";
+const STN: &str = "KCS077VG2EA-G43";
+
+/// The built-in panels at 48×16, so that drawing is quick.
+static SMALL_PANELS: LazyLock<Vec<Panel>> = LazyLock::new(|| {
+    let mut panels = Catalog::built_in().panels;
+    for panel in &mut panels {
+        (panel.pixels.width, panel.pixels.height) = (48, 16);
+    }
+    panels
+});
+
+pub fn small_panel(name: &str) -> &'static Panel {
+    SMALL_PANELS
+        .iter()
+        .find(|panel| panel.name == name)
+        .expect("it is built in")
+}
+
+fn load<T, E: ToString>(bytes: &[u8], read: impl Fn(&Path) -> Result<T, E>) -> Option<T> {
+    let file = tempfile::NamedTempFile::new().expect("a scratch file");
+    std::fs::write(&file, bytes).expect("room for it");
+    read(file.path()).map_err(|error| error.to_string()).ok()
+}
+
+pub fn set(bytes: &[u8]) {
+    let Some(set) = load(bytes, PatternSet::load) else {
+        return;
+    };
+    for mut step in set.steps.into_iter().take(3) {
+        // A made-up path could name any file on this computer.
+        if step.content.files_mut().is_empty() {
+            for panel in [small_panel(TFT), small_panel(STN)] {
+                step.render(panel)
+                    .iter()
+                    .for_each(|rendered| last_frame(&rendered.frames));
+            }
+        }
+    }
+}
+
+/// Four bytes choose a pattern and a panel's size and depth. The words after them are its values.
+pub fn parameters(bytes: &[u8]) {
+    let Some((&[number, width, height, bits], values)) = bytes.split_first_chunk() else {
+        return;
+    };
+    let Some(mut pattern) = Pattern::all().nth(usize::from(number % 64)) else {
+        return;
+    };
+    for ((parameter, _), value) in pattern
+        .parameters()
+        .zip(String::from_utf8_lossy(values).split(' '))
+    {
+        pattern.set(parameter.name, value).ok();
+    }
+    assert_eq!(
+        pattern.to_string().parse::<Pattern>().ok().as_ref(),
+        Some(&pattern)
+    );
+    let mut panel = small_panel(TFT).clone();
+    (panel.pixels.width, panel.pixels.height) =
+        (u16::from(width % 64) + 1, u16::from(height % 32) + 1);
+    panel.pixels.bits_per_dot = bits % 8 + 1;
+    last_frame(&pattern.render(&panel));
+}
+
+fn last_frame(frames: &FrameLoop) {
+    frames.frame(frames.frame_count() - 1).to_image();
+}
+
+pub fn panel(bytes: &[u8]) {
+    load(bytes, Panel::load).iter().for_each(exercise);
+}
+
+pub fn modeline(bytes: &[u8]) {
+    let import = import::from_modeline(&String::from_utf8_lossy(bytes));
+    import
+        .and_then(|import| import.to_panel())
+        .iter()
+        .for_each(exercise);
+}
+
+pub fn dts(bytes: &[u8]) {
+    if let Ok(import) =
+        import::from_device_tree(Path::new("a.dts"), &String::from_utf8_lossy(bytes), None)
+    {
+        import.to_panel().iter().for_each(exercise);
+    }
+}
+
+/// A panel that was accepted must be saved as itself, checked, and drawn if it is small.
+fn exercise(panel: &Panel) {
+    let saved = Panel::parse(Path::new("saved.ron"), &panel.to_ron());
+    assert!(saved.is_ok_and(|saved| saved.to_ron() == panel.to_ron()));
+    let report = TimingReport::new(panel);
+    report
+        .checks
+        .iter()
+        .for_each(|check| drop(check.to_string()));
+    if let Some(mode) = VideoMode::of(panel) {
+        drop((mode.modeline(), mode.device_tree()));
+    }
+    if u32::from(panel.pixels.width) * u32::from(panel.pixels.height) < 20_000 {
+        let pattern: Pattern = "measuring-points".parse().expect("it is in the library");
+        let frames = pattern.render(panel);
+        if link::plan(panel).is_ok() {
+            link::footprint_bytes(panel, &frames);
+        }
+    }
+}
+
+pub fn defects(bytes: &[u8]) {
+    inspect(bytes, |run, path| load_defects(path, &run.panel).map(|defects| run.defects = defects));
+}
+
+pub fn measurements(bytes: &[u8]) {
+    inspect(bytes, |run, path| load_measurements(path, &run.panel).map(|readings| run.readings = readings));
+}
