@@ -21,8 +21,8 @@ static TARGET: LazyLock<fn(&[u8])> =
         Ok("modeline") => readers::modeline,
         Ok("dts") => readers::dts,
         Ok("defects") => readers::defects,
-Ok("measurements") => readers::measurements,
-other => panic!("FUZZ_TARGET is {other:?}"),
+        Ok("measurements") => readers::measurements,
+        other => panic!("FUZZ_TARGET is {other:?}"),
     });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use panelbench::inspection::import::{load_defects, load_measurements};
+use panelbench::inspection::{Run, export, judge};
 use panelbench::link;
 use panelbench::panel::{Catalog, Panel, TimingReport, VideoMode, import};
 use panelbench::pattern::{FrameLoop, Pattern, PatternSet};
@@ -119,9 +121,27 @@ fn exercise(panel: &Panel) {
 }
 
 pub fn defects(bytes: &[u8]) {
-    inspect(bytes, |run, path| load_defects(path, &run.panel).map(|defects| run.defects = defects));
+    inspect(|run, panel| {
+        run.set_defect_list(load(bytes, |path| load_defects(path, panel))?);
+        Some(())
+    });
 }
 
 pub fn measurements(bytes: &[u8]) {
-    inspect(bytes, |run, path| load_measurements(path, &run.panel).map(|readings| run.readings = readings));
+    inspect(|run, panel| {
+        run.readings = load(bytes, |path| load_measurements(path, panel))?;
+        Some(())
+    });
+}
+
+/// Judges and reports whatever `fill` has put into a run, under both kinds of standard.
+fn inspect(fill: impl Fn(&mut Run, &Panel) -> Option<()>) {
+    for panel in [small_panel(TFT), small_panel(STN)] {
+        let mut run = Run::new(panel);
+        if fill(&mut run, panel).is_some() {
+            let verdict = judge(panel, &run);
+            export::json(panel, &run, &verdict);
+            export::text(panel, &run, &verdict);
+        }
+    }
 }
