@@ -38,15 +38,12 @@ const OBSERVER: [[f64; 3]; 61] = [
     [0.011359, 0.004102, 0.000000],
 ];
 
-/// Each wavelength in nm, from 400 to 700 in steps of 5, with the XYZ of a unit of its light.
-pub(super) fn observer() -> impl Iterator<Item = (u32, DVec3)> {
-    (400..).step_by(5).zip(OBSERVER.map(DVec3::from))
-}
-
 /// The spectral locus: each wavelength in nm, from 400 to 700 in steps of 5, with its x,y.
 /// The line of purples joins the last point to the first.
 pub fn locus() -> impl Iterator<Item = (u32, [f64; 2])> {
-    observer().map(|(nm, xyz)| (nm, xy_from_xyz(xyz)))
+    (400..)
+        .step_by(5)
+        .zip(OBSERVER.map(|xyz| xy_from_xyz(xyz.into())))
 }
 
 /// The brightest sRGB colour of a chromaticity, or of its hue if sRGB does not hold it.

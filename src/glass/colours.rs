@@ -2,11 +2,10 @@
 
 use glam::{DMat3, DVec3};
 
-use super::Transmission;
-use super::cie::{SRGB_FROM_XYZ, xyz_from_xy};
+use super::cie::xyz_from_xy;
 use crate::panel::{Chromaticity, Optical};
 
-/// The four lights that every colour of a panel is a sum of, in a linear colour space.
+/// The four lights that every colour of a panel is a sum of, as CIE XYZ in cd/m².
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colours {
     /// What leaks through a black pixel.
@@ -16,7 +15,7 @@ pub struct Colours {
 }
 
 impl Colours {
-    /// CIE XYZ in cd/m², such that each full field, leak included, has the datasheet's x and y.
+    /// The lights with which each full field, leak included, has the datasheet's x and y.
     pub fn fit(optical: &Optical) -> Self {
         let unit = |Chromaticity { x, y }| xyz_from_xy([x.typ, y.typ]);
         let white = unit(optical.white) * optical.brightness_cd_m2.typ;
@@ -31,21 +30,20 @@ impl Colours {
         }
     }
 
-    /// The same lights in linear sRGB, scaled so that white just fits and keeps its tint.
-    pub fn on_screen(&self) -> Self {
-        let white = SRGB_FROM_XYZ * (self.black + self.primaries.iter().sum::<DVec3>());
-        let convert = |xyz| SRGB_FROM_XYZ * xyz / white.max_element();
-        Self {
-            black: convert(self.black),
-            primaries: self.primaries.map(convert),
-        }
+    /// Whether each primary adds light, as it does when white lies inside their triangle.
+    pub fn is_sound(&self) -> bool {
+        let adds = |xyz: &DVec3| xyz.is_finite() && xyz.y > 0.0;
+        self.primaries.iter().all(adds)
     }
 
-    /// The light of a pixel whose red, green and blue dots pass `dots`.
-    pub fn mix(&self, dots: [Transmission; 3]) -> DVec3 {
-        let lights = dots.iter().zip(self.primaries);
-        lights
-            .map(|(dot, primary)| primary * dot.signal + self.black * dot.leak / 3.0)
-            .sum()
+    /// The primaries as columns.
+    pub fn xyz_from_shares(&self) -> DMat3 {
+        let [red, green, blue] = self.primaries;
+        DMat3::from_cols(red, green, blue)
+    }
+
+    /// The light of a pixel whose dots pass these shares of their primaries.
+    pub fn mix(&self, shares: DVec3) -> DVec3 {
+        self.black + self.xyz_from_shares() * shares
     }
 }

@@ -16,6 +16,10 @@ pub struct Desktop {
 
 impl Desktop {
     pub fn start() -> Self {
+        Self::with_screen(1920, 1080)
+    }
+
+    pub fn with_screen(width: u32, height: u32) -> Self {
         let mut command = Command::new("Xvfb");
         command.args([
             "-displayfd",
@@ -25,7 +29,7 @@ impl Desktop {
             "tcp",
             "-screen",
             "0",
-            "1920x1080x24",
+            &format!("{width}x{height}x24"),
         ]);
         let mut server = Process(
             command

@@ -1,95 +1,193 @@
-//! The Glass tab: orbiting, and the readings at the present angle.
+//! The Glass tab: one or two simulated modules, with the instruments that read them.
 
+mod camera;
 pub mod cie_plot;
+mod colour_page;
+mod controls;
+mod faults;
+mod level_plot;
+mod material;
+mod module;
+mod polar_plot;
+mod probe;
 mod scene;
+mod setup;
 
-use bevy_egui::egui::{self, RichText, Sense, Ui};
+use std::sync::Arc;
 
-use self::scene::Shot;
+use bevy_egui::egui::{self, Rect, Sense, Ui};
+
+use self::camera::Camera;
+pub use self::controls::KEYS;
+use self::material::SceneUniform;
+use self::module::Module;
+use self::polar_plot::PolarPlot;
+use self::probe::Probe;
 pub use self::scene::{GlassScene, plugin};
+use self::setup::Setup;
 use super::bench::Bench;
 use super::{theme, widgets};
-use crate::glass::{Glass, View};
+use crate::glass::{Conditions, Sample, Screen, Signal, Wiring};
 use crate::link::Picture;
 
-/// This tab's keys and what they do.
-pub const KEYS: &[(&str, &str)] = &[];
-const MAX_ANGLE_DEG: f64 = 85.0;
-const DEG_PER_POINT: f64 = 0.25;
+const SIDE_WIDTH: f32 = 264.0;
+/// A slow frame counts for no more than this, so that a change is not over before it is seen.
+const LONGEST_STEP_MS: f64 = 100.0;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Page {
+    #[default]
+    Angle,
+    Colour,
+    Setup,
+    Faults,
+}
 
 #[derive(Default)]
 pub struct GlassView {
-    view: View,
-    /// Doublings of the size that fits.
-    zoom_stops: f32,
+    camera: Camera,
+    setup: Setup,
+    wiring: Wiring,
+    page: Page,
+    side_hidden: bool,
+    /// The panel on the bench, and the one beside it.
+    modules: [Option<Module>; 2],
+    /// The bench's picture, and the same step for the panel beside it.
+    beside: Option<(Picture, Picture)>,
+    polar: PolarPlot,
+    /// As last read on the bench's panel.
+    probe: Option<Probe>,
+    last_time_s: f64,
 }
 
 impl GlassView {
-    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, _bench: &Bench, scene: &mut GlassScene) {
-        widgets::view_controls(ui, |ui| self.controls(ui, picture));
-        egui::Panel::right("glass plots")
-            .exact_size(260.0)
-            .frame(theme::bar())
-            .show(ui, |ui| cie_plot::show(ui, &picture.panel.optical, &[]));
-        let (area, response) =
-            ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        // The module turns with the pointer, so the viewer goes the other way.
-        let drag = response.drag_delta();
-        let turn = |deg: f64, points: f32| {
-            (deg + f64::from(points) * DEG_PER_POINT).clamp(-MAX_ANGLE_DEG, MAX_ANGLE_DEG)
-        };
-        self.view = View {
-            h_deg: turn(self.view.h_deg, -drag.x),
-            v_deg: turn(self.view.v_deg, drag.y),
-        };
-        if response.hovered() {
-            self.zoom_stops = (self.zoom_stops
-                + ui.input(|input| input.smooth_scroll_delta.y) / 200.0)
-                .clamp(-1.0, 4.0);
+    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, bench: &Bench, scene: &mut GlassScene) {
+        self.keys(ui, &picture.panel);
+        widgets::view_controls(ui, |ui| self.controls(ui, &picture.panel));
+        self.play(ui, picture, bench, scene);
+        if !self.side_hidden {
+            egui::Panel::right("glass side")
+                .resizable(false)
+                .exact_size(SIDE_WIDTH)
+                .frame(theme::bar())
+                .show(ui, |ui| self.side(ui, bench));
         }
-        let scale = ui.pixels_per_point();
-        let size_px = (area.size() * scale).floor().max(egui::vec2(1.0, 1.0));
-        let shot = Shot {
-            picture: picture.clone(),
-            view: self.view,
-            magnification: self.zoom_stops.exp2(),
-            size_px: [size_px.x as u32, size_px.y as u32],
-        };
-        let rect = egui::Rect::from_min_size((area.min * scale).round() / scale, size_px / scale);
-        widgets::paint_texture(ui.painter(), scene.shoot(shot), rect);
-        let hint = "Simulated glass from 300 mm  ·  drag to orbit, wheel to zoom";
-        let place = area.left_bottom() + egui::vec2(12.0, -8.0);
-        ui.painter().text(
-            place,
-            egui::Align2::LEFT_BOTTOM,
-            hint,
-            egui::FontId::proportional(11.0),
-            theme::MUTED,
-        );
+        self.views(ui, scene);
     }
 
-    fn controls(&mut self, ui: &mut Ui, picture: &Picture) {
-        for (label, deg) in [
-            ("Right", &mut self.view.h_deg),
-            ("Above", &mut self.view.v_deg),
-        ] {
-            ui.weak(label);
-            let value = egui::DragValue::new(deg).range(-MAX_ANGLE_DEG..=MAX_ANGLE_DEG);
-            ui.add_sized([56.0, 26.0], value.suffix("°").max_decimals(0));
+    /// Sends each module its signal, and lets the time since the last frame pass.
+    fn play(&mut self, ui: &Ui, picture: &Picture, bench: &Bench, scene: &mut GlassScene) {
+        let now_s = ui.input(|input| input.time);
+        let passed_ms = (now_s - std::mem::replace(&mut self.last_time_s, now_s)) * 1e3;
+        let time_ms = (!self.setup.paused)
+            .then(|| passed_ms.clamp(0.0, LONGEST_STEP_MS) / f64::from(self.setup.slowdown));
+
+        // The panel beside is the reference: a typical sample, correctly wired.
+        let conditions = self.setup.conditions;
+        let typical = Conditions {
+            sample: Sample::Typical,
+            ..conditions
+        };
+        let inputs = [
+            (Some(picture.clone()), self.wiring, conditions),
+            (self.beside(picture, bench), Wiring::default(), typical),
+        ];
+        let outputs = self.modules.iter_mut().zip(&mut scene.stages);
+        for ((picture, wiring, conditions), (slot, stage)) in inputs.into_iter().zip(outputs) {
+            let Some(picture) = picture else {
+                *slot = None;
+                continue;
+            };
+            let signal = Signal {
+                gray_frames: self.setup.gray_frames && picture.panel.uses_frame_rate_control(),
+                picture,
+                wiring,
+            };
+            let module = Module::update(slot, stage, signal, conditions, time_ms);
+            if time_ms.is_some() && !module.player.is_at_rest() {
+                ui.ctx().request_repaint();
+            }
         }
-        if ui.button("Head on").clicked() {
-            *self = Self::default();
-        }
-        let glass = Glass::new(&picture.panel);
-        let [white, black] = [glass.max_level(), 0].map(|level| glass.probe([level; 3], self.view));
-        let contrast = white.luminance / black.luminance;
-        let text = format!(
-            "white {:.0} cd/m²   x {:.3} y {:.3}   contrast {contrast:.1}",
-            white.luminance, white.x, white.y
-        );
-        widgets::from_right(ui, |ui| {
-            ui.label(RichText::new(text).monospace())
-                .on_hover_text("Simulated, at the centre of the glass");
+    }
+
+    fn beside(&mut self, picture: &Picture, bench: &Bench) -> Option<Picture> {
+        let name = self.setup.beside.as_ref();
+        let panel = bench.panels.iter().find(|panel| Some(&panel.name) == name);
+        self.beside.take_if(|(source, other)| {
+            source != picture || panel.is_none_or(|panel| !Arc::ptr_eq(panel, &other.panel))
         });
+        if self.beside.is_none() {
+            self.beside = Some((picture.clone(), bench.render_for(panel?)?));
+        }
+        self.beside.as_ref().map(|(_, other)| other.clone())
+    }
+
+    fn side(&mut self, ui: &mut Ui, bench: &Bench) {
+        let [Some(module), _] = &self.modules else {
+            return;
+        };
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for (page, label) in [
+                (Page::Angle, "Angle"),
+                (Page::Colour, "Colour"),
+                (Page::Setup, "Setup"),
+                (Page::Faults, "Faults"),
+            ] {
+                ui.selectable_value(&mut self.page, page, label);
+            }
+        });
+        let scroll = egui::ScrollArea::vertical().id_salt(self.page as u8);
+        scroll.auto_shrink(false).show(ui, |ui| match self.page {
+            Page::Angle => {
+                self.polar.show(ui, module, &mut self.camera);
+                level_plot::show(ui, &module.glass, self.camera.view);
+            }
+            Page::Colour => colour_page::show(ui, module, self.camera.view, self.probe.as_ref()),
+            Page::Setup => self.setup.show(ui, module.panel(), bench),
+            Page::Faults => faults::show(ui, &mut self.wiring, module.panel()),
+        });
+    }
+
+    /// Draws the modules side by side, at one scale and one exposure.
+    fn views(&mut self, ui: &mut Ui, scene: &mut GlassScene) {
+        let area = ui.available_rect_before_wrap();
+        let modules: Vec<_> = self.modules.iter().flatten().collect();
+        let panels: Vec<_> = modules.iter().map(|module| &**module.panel()).collect();
+        let screen_of = |module: &Module| Screen::new(&module.glass, self.setup.white);
+        let full_scale_cd_m2 = (modules.iter())
+            .map(|module| screen_of(module).full_scale_cd_m2)
+            .fold(0.0, f64::max);
+        let width = area.width() / modules.len() as f32;
+        for (index, (module, stage)) in modules.iter().zip(&mut scene.stages).enumerate() {
+            let left = area.left() + width * index as f32;
+            let (caption, view) = Rect::from_x_y_ranges(left..=left + width, area.y_range())
+                .split_top_bottom_at_y(area.top() + probe::CAPTION_HEIGHT);
+            let response = ui.allocate_rect(view, Sense::CLICK | Sense::DRAG);
+            let framing = self.camera.frame(view, ui.pixels_per_point(), &panels);
+            self.camera.steer(&response, &framing);
+
+            let mut screen = screen_of(module);
+            screen.full_scale_cd_m2 = full_scale_cd_m2;
+            let (panel, flag) = (module.panel(), self.setup.flag_gamut);
+            let uniform = SceneUniform::new(panel, &module.glass, &framing, &screen, flag);
+            let texture = stage.shoot(uniform, framing.size_px);
+            widgets::paint_texture(ui.painter(), texture, framing.rect);
+
+            let pointer = response.hover_pos().filter(|_| !response.dragged());
+            let pointed = pointer.and_then(|at| Probe::at(module, &framing, at));
+            if let Some(probe) = &pointed {
+                probe.ring(ui, &framing);
+                ui.ctx().set_cursor_icon(egui::CursorIcon::Crosshair);
+            }
+            let probe = pointed.or_else(|| Probe::at(module, &framing, view.center()));
+            probe::caption(ui, caption, module, probe.as_ref());
+            probe::scale_bar(ui, &framing, panel);
+            if index == 0 {
+                self.probe = probe;
+            } else {
+                ui.painter().vline(left, area.y_range(), (1.0, theme::LINE));
+            }
+        }
     }
 }
