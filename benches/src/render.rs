@@ -103,13 +103,11 @@ pub fn growth() -> Result {
         );
         Ok(())
     };
-    row(
-        "Render every pattern",
-        [(640, 480), (2024, 1518)],
-        &|pattern, panel| {
+    for sizes in [[(640, 480), (2024, 1518)], [(1295, 1295), (4096, 4096)]] {
+        row("Render every pattern", sizes, &|pattern, panel| {
             black_box(pattern.render(panel));
-        },
-    )?;
+        })?;
+    }
     row(
         "Render and encode every still",
         [(560, 180), (1772, 569)],

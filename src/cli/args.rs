@@ -222,7 +222,7 @@ fn angle(text: &str) -> Result<f64, String> {
 fn rgb(text: &str) -> Result<[u8; 3], &'static str> {
     let parts: Option<Vec<u8>> = text
         .split([',', ';'])
-        .map(|part| part.trim().parse().ok())
+        .map(|part| part.trim().parse::<u8>().ok())
         .collect();
     parts
         .and_then(|parts| parts.try_into().ok())

@@ -1,6 +1,5 @@
 //! A frame loop in the bridge's storage format, and cut into packets.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use bridge_core::config::Scan;
@@ -8,7 +7,7 @@ use bridge_core::picture::{
     Layout, LoopChecksum, footprint_words, line_checksum, run_word, span_word,
 };
 
-use super::samples::{line_pixels, line_samples};
+use super::samples::{LinePixels, line_pixels, line_samples};
 use crate::panel::{FirstDot, Panel, Timing};
 use crate::pattern::{Frame, FrameLoop};
 
@@ -42,20 +41,31 @@ impl Encoded {
         let mut rows = Rows::new(panel);
         let mut frame_words = Vec::new();
         let mut checksum = LoopChecksum::default();
-        let mut before: Option<(Cow<Frame>, Vec<Row>)> = None;
-        for index in 0..frames.frame_count() {
-            let frame = frames.frame(index);
-            let lines = rows.of_frame(&frame, before.as_ref().map(|(f, rows)| (&**f, &rows[..])));
-            checksum.add(frames.frame_hold_refreshes());
-            lines.iter().for_each(|row| checksum.add(row.checksum));
-            frame_words.push(frames.frame_hold_refreshes());
-            let spans = lines.chunk_by(|a, b| a.number == b.number);
-            frame_words.extend(spans.map(|span| span_word(span[0].number, span.len() as u16)));
-            before = Some((frame, lines));
+        for picture_index in 0..frames.picture_count() {
+            let picture = frames.picture_at(picture_index);
+            let (lines, mut known) = (rows.lines(&picture), HashMap::new());
+            let first = picture_index * frames.frames_per_picture();
+            for index in first..first + frames.frames_per_picture() {
+                // A line that is like an earlier one, and at its phase, is not worked out again.
+                let row = |(y, line): (u32, &Line)| {
+                    let phases = [y, y + picture.height() / 2].map(|y| frames.phase(index, y));
+                    *known.entry((line.like, phases)).or_insert_with(|| {
+                        let sent =
+                            [0, 1].map(|half| frames.sent_row(line.pixels[half], phases[half]));
+                        rows.find_or_add(sent.each_ref().map(|row| &**row))
+                    })
+                };
+                let frame: Vec<Row> = (0..).zip(&lines).map(row).collect();
+                checksum.add(frames.frame_hold_refreshes());
+                frame.iter().for_each(|row| checksum.add(row.checksum));
+                frame_words.push(frames.frame_hold_refreshes());
+                let spans = frame.chunk_by(|a, b| a.number == b.number);
+                frame_words.extend(spans.map(|span| span_word(span[0].number, span.len() as u16)));
 
-            let counted_bytes = store_bytes(rows.count(), rows.words.len() + frame_words.len());
-            if counted_bytes > GIVE_UP_BYTES {
-                return Err(GaveUp { counted_bytes });
+                let counted_bytes = store_bytes(rows.count(), rows.words.len() + frame_words.len());
+                if counted_bytes > GIVE_UP_BYTES {
+                    return Err(GaveUp { counted_bytes });
+                }
             }
         }
         let words = rows.words.iter().chain(&frame_words);
@@ -85,11 +95,18 @@ struct Row {
     checksum: u32,
 }
 
+/// One scan line of a picture.
+struct Line<'a> {
+    pixels: LinePixels<'a>,
+    /// The first line with the same pixels.
+    like: u32,
+}
+
 /// The distinct rows of a loop.
 struct Rows {
     scan: Scan,
     first_dot: FirstDot,
-    by_pixels: HashMap<Vec<u8>, Row>,
+    by_samples: HashMap<Vec<u32>, Row>,
     words: Vec<u32>,
 }
 
@@ -101,51 +118,55 @@ impl Rows {
                 Timing::DualStn(stn) => *stn.first_dot.value(),
                 Timing::Tft(_) => FirstDot::D7,
             },
-            by_pixels: HashMap::new(),
+            by_samples: HashMap::new(),
             words: Vec::new(),
         }
     }
 
     fn count(&self) -> u32 {
-        self.by_pixels.len() as u32
+        self.by_samples.len() as u32
     }
 
-    /// The row on each line. Most repeat the line above, or in the frame `before` the same line or
-    /// (in a gray loop) the next. Comparing with those is much quicker than hashing.
-    fn of_frame(&mut self, frame: &Frame, before: Option<(&Frame, &[Row])>) -> Vec<Row> {
-        let mut lines: Vec<Row> = Vec::new();
-        for line in 0..self.scan.layout().lines() {
-            let pixels = line_pixels(self.scan, frame, line);
-            let repeats = |frame, rows: &[Row], line: u32| {
-                let row = rows.get(line as usize).copied();
-                row.filter(|_| pixels == line_pixels(self.scan, frame, line))
+    fn lines<'a>(&self, picture: &'a Frame) -> Vec<Line<'a>> {
+        let (mut lines, mut first_like) = (Vec::<Line>::new(), HashMap::new());
+        for number in 0..self.scan.layout().lines() {
+            let pixels = line_pixels(self.scan, picture, number);
+            // Most lines repeat one of the two above, and comparing is much quicker than hashing.
+            let above = lines
+                .iter()
+                .rev()
+                .take(2)
+                .find(|line| line.pixels == pixels);
+            let hashed = || {
+                *first_like
+                    .entry(pixels.map(<[_]>::as_flattened))
+                    .or_insert(number)
             };
-            let row = repeats(frame, &lines, line.wrapping_sub(1))
-                .or_else(|| before.and_then(|(old, rows)| repeats(old, rows, line)))
-                .or_else(|| before.and_then(|(old, rows)| repeats(old, rows, line + 1)))
-                .unwrap_or_else(|| self.find_or_add(frame, line));
-            lines.push(row);
+            let like = above.map(|line| line.like).unwrap_or_else(hashed);
+            lines.push(Line { pixels, like });
         }
         lines
     }
 
-    fn find_or_add(&mut self, frame: &Frame, line: u32) -> Row {
+    fn find_or_add(&mut self, pixels: LinePixels) -> Row {
         // A loop with more rows than a u16 counts is refused for its size before it is sent.
         let number = self.count() as u16;
-        let pixels = line_pixels(self.scan, frame, line).concat();
-        *self.by_pixels.entry(pixels).or_insert_with(|| {
-            let samples = line_samples(self.scan, self.first_dot, frame, line);
-            match self.scan.layout() {
-                Layout::Runs { .. } => {
-                    let runs = samples.chunk_by(u32::eq);
-                    (self.words).extend(runs.map(|run| run_word(run[0], run.len() as u32)));
+        let samples = line_samples(self.scan, self.first_dot, pixels);
+        *self
+            .by_samples
+            .entry(samples)
+            .or_insert_with_key(|samples| {
+                match self.scan.layout() {
+                    Layout::Runs { .. } => {
+                        let runs = samples.chunk_by(u32::eq);
+                        (self.words).extend(runs.map(|run| run_word(run[0], run.len() as u32)));
+                    }
+                    Layout::Packed { .. } => {
+                        (self.words).extend(samples.chunks(2).map(|pair| pair[0] | pair[1] << 16));
+                    }
                 }
-                Layout::Packed { .. } => {
-                    (self.words).extend(samples.chunks(2).map(|pair| pair[0] | pair[1] << 16));
-                }
-            }
-            let checksum = line_checksum(samples.iter().map(|&sample| (sample, 1)));
-            Row { number, checksum }
-        })
+                let checksum = line_checksum(samples.iter().map(|&sample| (sample, 1)));
+                Row { number, checksum }
+            })
     }
 }

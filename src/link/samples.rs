@@ -6,17 +6,17 @@ use bridge_core::picture::{self, TFT_BITS};
 use crate::panel::FirstDot;
 use crate::pattern::Frame;
 
-/// The levels that scan line `line` carries. An STN's line holds one row of each half.
-pub fn line_pixels(scan: Scan, frame: &Frame, line: u32) -> [&[u8]; 2] {
-    let row = |y| frame.row(y).as_flattened();
+/// What a scan line carries: a TFT's row and nothing, or one row of each half of an STN.
+pub type LinePixels<'a> = [&'a [[u8; 3]]; 2];
+
+pub fn line_pixels(scan: Scan, frame: &Frame, line: u32) -> LinePixels<'_> {
     match scan {
-        Scan::Tft(_) => [row(line), &[]],
-        Scan::DualStn(_) => [row(line), row(line + frame.height() / 2)],
+        Scan::Tft(_) => [frame.row(line), &[]],
+        Scan::DualStn(_) => [frame.row(line), frame.row(line + frame.height() / 2)],
     }
 }
 
-/// The samples of scan line `line`.
-pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -> Vec<u32> {
+pub fn line_samples(scan: Scan, first_dot: FirstDot, pixels: LinePixels) -> Vec<u32> {
     match scan {
         Scan::Tft(tft) => {
             let sample = |levels: &[u8; 3]| {
@@ -26,7 +26,7 @@ pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -
                     .map(|level| level << (TFT_BITS - tft.bits_per_dot));
                 fields.fold(0, |sample, field| sample << TFT_BITS | u32::from(field))
             };
-            frame.row(line).iter().map(sample).collect()
+            pixels[0].iter().map(sample).collect()
         }
         Scan::DualStn(_) => {
             // The product gathers the low bit of each of eight bytes in its top byte.
@@ -36,7 +36,7 @@ pub fn line_samples(scan: Scan, first_dot: FirstDot, frame: &Frame, line: u32) -
             };
             let byte =
                 |dots: &[u8; 8]| (u64::from_le_bytes(*dots).wrapping_mul(gather) >> 56) as u32;
-            let [upper, lower] = line_pixels(scan, frame, line).map(|dots| dots.as_chunks().0);
+            let [upper, lower] = pixels.map(|row| row.as_flattened().as_chunks().0);
             let halves = upper.iter().zip(lower);
             halves
                 .map(|(upper, lower)| byte(upper) | byte(lower) << 8)

@@ -133,12 +133,8 @@ fn optics(panel: &Panel) -> Result<(), Fault> {
         "optical.viewing_contrast",
         "must lie between 1 and the typical contrast",
     )?;
-    let mixes = Colours::fit(optical)
-        .primaries
-        .iter()
-        .all(|xyz| xyz.is_finite() && xyz.y > 0.0);
     require(
-        mixes,
+        Colours::fit(optical).is_sound(),
         "optical.white",
         "must lie inside the triangle of red, green and blue",
     )?;

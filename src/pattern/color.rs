@@ -57,7 +57,9 @@ impl FromStr for Color {
             whole.then_some(rgb)
         };
         let numbers = || {
-            let parts = typed.split([',', ';']).map(|part| part.trim().parse().ok());
+            let parts = typed
+                .split([',', ';'])
+                .map(|part| part.trim().parse::<u8>().ok());
             match parts.collect::<Option<Vec<u8>>>()?[..] {
                 [gray] => Some([gray; 3]),
                 [r, g, b] => Some([r, g, b]),

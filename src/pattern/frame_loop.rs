@@ -92,7 +92,7 @@ impl FrameLoop {
         self.hold_refreshes / self.frames_per_picture()
     }
 
-    fn frames_per_picture(&self) -> u32 {
+    pub(crate) fn frames_per_picture(&self) -> u32 {
         if self.gray { self.hold_refreshes } else { 1 }
     }
 
@@ -103,17 +103,36 @@ impl FrameLoop {
         if !self.one_bit {
             return picture;
         }
-        let (width, height) = (picture.width(), picture.height());
-        Cow::Owned(Frame::from_fn(width, height, 1, |x, y| {
-            let levels = picture.pixel(x, y);
-            // Steps of `level` spread the lit frames evenly in time; 4 and 7 put neighbours out of
-            // phase. Each row is one frame ahead of the last, so a bridge stores few distinct rows.
-            [0, 1, 2].map(|channel| {
-                let level = u32::from(levels[channel as usize]);
-                let phase = (index + y) * level + 4 * x + 7 * channel;
-                u8::from(phase % GRAY_FRAMES < level)
-            })
-        }))
+        let rows =
+            (0..picture.height()).map(|y| self.sent_row(picture.row(y), self.phase(index, y)));
+        let pixels = rows.collect::<Vec<_>>().concat();
+        Cow::Owned(Frame::from_pixels(picture.width(), 1, pixels))
+    }
+
+    /// Where row `y` of frame `index` stands in the cycle that makes grays. Each row is one frame
+    /// ahead of the last, so a bridge stores few distinct rows.
+    pub(crate) fn phase(&self, index: u32, y: u32) -> u32 {
+        if self.gray {
+            (index + y) % GRAY_FRAMES
+        } else {
+            0
+        }
+    }
+
+    /// A row of a picture as it is sent at `phase`.
+    pub(crate) fn sent_row<'a>(&self, row: &'a [[u8; 3]], phase: u32) -> Cow<'a, [[u8; 3]]> {
+        if !self.one_bit {
+            return Cow::Borrowed(row);
+        }
+        // Steps of `level` spread the lit frames evenly in time; 4 and 7 put neighbours out of phase.
+        // A later phase is then an earlier one moved sideways, whatever the level, which packs well.
+        let lit =
+            |level: u8, turn: u32| u8::from(turn * u32::from(level) % GRAY_FRAMES < level.into());
+        let turns = (phase..).step_by(4);
+        row.iter()
+            .zip(turns)
+            .map(|(&[r, g, b], turn)| [lit(r, turn), lit(g, turn + 7), lit(b, turn + 14)])
+            .collect()
     }
 }
 
@@ -125,6 +144,8 @@ impl std::fmt::Debug for FrameLoop {
 }
 
 fn has_grays(picture: &Frame) -> bool {
-    let mut levels = (0..picture.height()).flat_map(|y| picture.row(y).as_flattened());
-    levels.any(|&level| level != 0 && level != picture.max_level())
+    let max = picture.max_level();
+    // No early end within a row, so that the compiler can take many dots at a time.
+    let gray = |found: bool, &level: &u8| found | (level != 0) & (level != max);
+    (0..picture.height()).any(|y| picture.row(y).as_flattened().iter().fold(false, gray))
 }

@@ -226,7 +226,8 @@ fn color_ramps(c: &mut Canvas, s: &Settings) {
     }
 }
 
-/// A row of patches across the middle half of the canvas, each with a label under it.
+/// A row of patches across the middle of the canvas, each with a label under it. On a dual-scan
+/// panel no label shares a scan line with a patch, which would multiply the rows to store.
 fn patches(c: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
     let (count, [width, height]) = (patches.len() as i32, c.size());
     let room = [width / count * 7 / 8, height / 8];
@@ -239,12 +240,12 @@ fn patches(c: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
         let margin = (cell.end - cell.start) / 4;
         c.rect(
             cell.start + margin..cell.end - margin,
-            height / 4..height * 3 / 4,
+            height * 3 / 8..height * 5 / 8,
             *levels,
         );
         c.centred_text(
             label,
-            [(cell.start + cell.end) / 2, height * 15 / 16],
+            [(cell.start + cell.end) / 2, height * 3 / 4],
             scale,
             ink,
         );
@@ -271,7 +272,7 @@ fn gamma_match(c: &mut Canvas, s: &Settings) {
     let (from, to, full) = (s.number("from"), s.number("to"), channel.at_level(max));
     // Rows and not columns, which a slow source driver would not bring to full level.
     c.repeating(2, |_, y| if y == 0 { full } else { [0; 3] });
-    c.rect(0..c.width, c.height * 7 / 8..c.height, [0; 3]);
+    c.rect(0..c.width, c.height * 11 / 16..c.height * 13 / 16, [0; 3]);
     let patch = |index: i32| {
         let gamma = from + (to - from) * f64::from(index) / f64::from(count - 1);
         let level = (f64::from(max) * 0.5_f64.powf(1.0 / gamma)).round() as u8;

@@ -40,7 +40,7 @@ fn the_simple_patterns_take_at_most_450_bytes() {
 }
 
 #[test]
-fn no_still_pattern_that_fits_takes_more_than_lz4_of_its_frames() {
+fn no_still_pattern_that_fits_takes_more_than_lz4_of_its_frame() {
     let cable = Cable::sound();
     let mut panels = Catalog::built_in().panels;
     panels.dedup_by_key(|panel| panel.bridge_config().scan.layout());
@@ -51,13 +51,8 @@ fn no_still_pattern_that_fits_takes_more_than_lz4_of_its_frames() {
                 Err(LinkError::TooLarge { .. }) => continue,
                 shown => shown.unwrap().picture_bytes,
             };
-            // A gray on the STN is 15 different frames, each of which a display would be sent.
-            let mut lz4 = 0;
-            let beaten = (0..frames.frame_count()).any(|index| {
-                lz4 += lz4_flex::block::compress(&frames.frame(index).to_image()).len() as u64;
-                sent <= lz4
-            });
-            assert!(beaten, "{pattern} on {}: {sent} > {lz4}", panel.name);
+            let lz4 = lz4_flex::block::compress(&frames.frame(0).to_image()).len() as u64;
+            assert!(sent <= lz4, "{pattern} on {}: {sent} > {lz4}", panel.name);
         }
     }
 }

@@ -78,9 +78,9 @@ impl At {
             self.x * count / self.w,
             (self.x * count % self.w) as f64 / self.w as f64,
         );
-        let in_rows = (self.h / 4..self.h * 3 / 4).contains(&self.y);
+        let in_rows = (self.h * 3 / 8..self.h * 5 / 8).contains(&self.y);
         match (across - 0.5).abs() {
-            _ if self.y >= self.h * 7 / 8 => None,
+            _ if (self.h * 11 / 16..self.h * 13 / 16).contains(&self.y) => None,
             ..0.21 if in_rows => Some(inside(index)),
             ..0.31 if in_rows => None,
             _ => Some(outside),
