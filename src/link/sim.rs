@@ -50,6 +50,10 @@ impl Board for SimBoard {
         self.queued_in_refresh = Some(self.refresh());
     }
 
+    fn withdraw(&mut self) -> bool {
+        self.queued_in_refresh.take().is_some()
+    }
+
     fn refreshes(&mut self) -> Option<u32> {
         let begun = self
             .queued_in_refresh

@@ -124,15 +124,19 @@ impl FrameLoop {
         if !self.one_bit {
             return Cow::Borrowed(row);
         }
-        // Steps of `level` spread the lit frames evenly in time; 4 and 7 put neighbours out of phase.
-        // A later phase is then an earlier one moved sideways, whatever the level, which packs well.
-        let lit =
-            |level: u8, turn: u32| u8::from(turn * u32::from(level) % GRAY_FRAMES < level.into());
-        let turns = (phase..).step_by(4);
-        row.iter()
-            .zip(turns)
-            .map(|(&[r, g, b], turn)| [lit(r, turn), lit(g, turn + 7), lit(b, turn + 14)])
-            .collect()
+        // 4 and 7 put neighbours out of phase. A later phase is then an earlier one moved sideways,
+        // whatever the level, which packs well.
+        let turns: [u8; 3 * GRAY_FRAMES as usize] = std::array::from_fn(|dot| {
+            ((phase + 4 * (dot as u32 / 3) + 7 * (dot as u32 % 3)) % GRAY_FRAMES) as u8
+        });
+        let mut sent = row.to_vec();
+        for dots in sent.as_flattened_mut().chunks_mut(turns.len()) {
+            for (dot, turn) in dots.iter_mut().zip(turns) {
+                // Steps of its level spread a dot's lit frames evenly in time.
+                *dot = u8::from((turn * *dot % GRAY_FRAMES as u8) < *dot);
+            }
+        }
+        Cow::Owned(sent)
     }
 }
 

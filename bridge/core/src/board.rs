@@ -28,6 +28,12 @@ pub trait Board {
     /// run and nothing else is queued. The rows stay untouched until another frame has taken over.
     fn queue(&mut self, frame: Option<Frame<'_>>);
 
+    /// Takes back a queued frame that still waits for vertical sync, so that the one before it
+    /// goes on. False if it is too late for that.
+    fn withdraw(&mut self) -> bool {
+        false
+    }
+
     /// How far the scan has got: `None` while a queued frame waits for vertical sync, then the
     /// number of refreshes of it that have begun.
     fn refreshes(&mut self) -> Option<u32>;

@@ -31,8 +31,13 @@ impl Player {
         store: &Store<M>,
         board: &mut impl Board,
     ) {
-        let Some(refreshes) = board.refreshes() else {
-            return;
+        // A loop that steps in every refresh always has a frame queued, which would hold a swap up.
+        let overtaken =
+            self.shown.is_some() && self.queued == self.shown && self.wanted != self.shown;
+        let refreshes = match board.refreshes() {
+            Some(refreshes) => refreshes,
+            None if overtaken && board.withdraw() => 1,
+            None => return,
         };
         self.shown = self.queued;
         let offset = match self.step {

@@ -5,7 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { DATA, layCable, PATCH } from './cable.js';
-import { panelbench, Rig, TFT } from './rig.js';
+import { panelbench, Rig, STN, TFT } from './rig.js';
 
 describe('the pictures', { concurrency: 2 }, () => {
   test('a flash steps on exact frames', async (t) => {
@@ -16,6 +16,21 @@ describe('the pictures', { concurrency: 2 }, () => {
     await rig.until('three rounds', () => rig.report.frames.length > 7);
     const shown = rig.report.frames.slice(1, 7).map(({ hash, count }) => [hash, count]);
     assert.deepEqual(shown, [...loop, ...loop, ...loop].map((hash) => [hash, hold]));
+    assert.deepEqual(rig.report.violations, []);
+  });
+
+  test('a gray loop, which always has a frame queued, gives way between whole frames', async (t) => {
+    const rig = await Rig.start(t);
+    const known = new Set();
+    for (let frame = 0; frame < 15; frame++) known.add((await rig.render(STN, 'gray', frame)).hash);
+    for (const still of ['red', 'border']) {
+      await rig.send(STN, 'gray');
+      await rig.send(STN, still);
+      await rig.nextFrame();
+      known.add((await rig.render(STN, still)).hash);
+      assert.equal(rig.report.frames.at(-1).hash, [...known].at(-1));
+    }
+    assert.deepEqual(rig.report.frames.slice(1).filter(({ hash }) => !known.has(hash)), []);
     assert.deepEqual(rig.report.violations, []);
   });
 

@@ -144,6 +144,10 @@ impl Board for Pico {
         self.scanner.queue(frame);
     }
 
+    fn withdraw(&mut self) -> bool {
+        self.scanner.withdraw()
+    }
+
     fn refreshes(&mut self) -> Option<u32> {
         self.scanner.refreshes()
     }

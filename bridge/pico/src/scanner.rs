@@ -206,13 +206,37 @@ impl Scanner {
         self.lists.fill(self.newest, scan, frame, targets);
         // The list must be whole before DMA can follow the link to it.
         fence(Ordering::SeqCst);
-        let start = self.lists.span(self.newest).start;
+        self.link_to(self.newest);
+    }
+
+    pub fn withdraw(&mut self) -> bool {
+        let playing = 1 - self.newest;
+        self.link_to(playing);
+        fence(Ordering::SeqCst);
+        // DMA may have read the link just before. The loader's next move, within a line, tells.
+        let before = self.loader_address();
+        while self.loader_address() == before {}
+        let in_time = self.lists.span(playing).contains(&self.loader_address());
+        if in_time {
+            self.newest = playing;
+        } else {
+            self.link_to(self.newest);
+        }
+        in_time
+    }
+
+    fn link_to(&mut self, list: usize) {
+        let start = self.lists.span(list).start;
         // SAFETY: an aligned write through a live reference; volatile because DMA reads it.
         unsafe { core::ptr::write_volatile(&mut self.lists.next, start) };
     }
 
+    fn loader_address(&self) -> u32 {
+        self.dma.ch(LOADER).ch_read_addr().read().bits()
+    }
+
     pub fn refreshes(&mut self) -> Option<u32> {
-        let address = self.dma.ch(LOADER).ch_read_addr().read().bits();
+        let address = self.loader_address();
         if !self.lists.span(self.newest).contains(&address) {
             return None;
         }
