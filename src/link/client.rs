@@ -215,18 +215,31 @@ impl Client {
     }
 
     fn upload(&mut self, encoded: &Encoded, shown: &[u8]) -> Result<(), LinkError> {
-        let blocks = blocks(&encoded.bytes, shown);
-        self.command(Request::Begin {
+        let begin = Request::Begin {
             rows: u16::try_from(encoded.rows).unwrap_or(u16::MAX),
             words: encoded.words(),
+        };
+        // Packing takes about as long as the answer to `Begin` does.
+        let blocks = std::thread::scope(|scope| {
+            let packing = scope.spawn(|| blocks(&encoded.bytes, shown));
+            self.command(begin)?;
+            packing.join().or(Err(LinkError::Unexpected))
         })?;
-        let mut sent = 0;
+        let (checksum, mut sent, mut held) = (encoded.checksum, 0, None);
         while sent < blocks.len() {
             let count = self.burst.min(blocks.len() - sent);
-            let requests = blocks[sent..][..count].iter().map(Block::request);
-            let taken = self.exchange.burst(requests, done)?.len();
-            sent += taken;
-            if taken == count {
+            // After a lost block a `Swap` is refused, which does no harm.
+            let swap =
+                (sent + count == blocks.len() && !self.basic).then_some(Request::Swap { checksum });
+            let requests = blocks[sent..][..count]
+                .iter()
+                .map(Block::request)
+                .chain(swap);
+            let accept = |reply: Reply| showing(reply).map(Some).or(done(reply).map(|()| None));
+            let answers = self.exchange.burst(requests, accept)?;
+            held = answers.get(count).copied().flatten();
+            sent += answers.len().min(count);
+            if answers.len() >= count {
                 self.burst = MAX_BURST.min(self.burst + 1);
             } else {
                 self.burst = self.burst.div_ceil(2);
@@ -235,26 +248,18 @@ impl Client {
             }
             (self.progress)(blocks[sent - 1].end as u64, encoded.bytes.len() as u64);
         }
-        self.swap(encoded.checksum)
-    }
-
-    fn swap(&mut self, sent: u32) -> Result<(), LinkError> {
-        let showing = |reply: Reply| match reply {
-            Reply::Showing { checksum } => Some(checksum),
-            _ => None,
-        };
         // Whatever went wrong with a `Swap`, `Commit` finds out.
-        let swap = (!self.basic).then_some(Request::Swap { checksum: sent });
-        let held = match self.exchange.burst(swap, showing)?.pop() {
-            Some(held) => held,
-            None => self
-                .exchange
-                .call(Request::Commit { checksum: sent }, showing)?,
-        };
-        if held == sent {
+        let held = held.map_or_else(
+            || self.exchange.call(Request::Commit { checksum }, showing),
+            Ok,
+        )?;
+        if held == checksum {
             Ok(())
         } else {
-            Err(LinkError::Mismatch { held, sent })
+            Err(LinkError::Mismatch {
+                held,
+                sent: checksum,
+            })
         }
     }
 
@@ -288,4 +293,11 @@ impl Client {
 
 fn done(reply: Reply) -> Option<()> {
     (reply == Reply::Done).then_some(())
+}
+
+fn showing(reply: Reply) -> Option<u32> {
+    match reply {
+        Reply::Showing { checksum } => Some(checksum),
+        _ => None,
+    }
 }

@@ -152,7 +152,20 @@ impl Session {
                 .fetch_or(inbox.wish.is_some(), Ordering::SeqCst);
         });
         let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
+        // The bridge's word is enough; where only the picture changed, its status need not be awaited.
+        let unchanged = |status: &&mut Status| {
+            status.power == Power::On
+                && status.panel == Some((picture.panel.bridge_config(), shown.achieved))
+        };
+        let known = self.report.status.as_mut().filter(unchanged);
+        let known = known
+            .map(|status| status.checksum = Some(shown.checksum))
+            .is_some();
         (self.confirmed, self.report.on_panel) = (Some(shown.checksum), Some(picture));
+        if known {
+            self.report.sending = false;
+            self.publish();
+        }
         Ok(())
     }
 

@@ -163,8 +163,9 @@ impl Pattern {
 
     /// The pattern at `panel`'s resolution and depth.
     pub fn render(&self, panel: &Panel) -> FrameLoop {
-        let mut canvas = Canvas::new(panel);
-        let Some([count, hold_refreshes]) = self.motion(panel, canvas.size()) else {
+        let size = [panel.pixels.width, panel.pixels.height].map(i32::from);
+        let Some([count, hold_refreshes]) = self.motion(panel, size) else {
+            let mut canvas = Canvas::new(panel);
             self.draw(&mut canvas, 0);
             return FrameLoop::new(panel, canvas.into_frame());
         };
