@@ -76,7 +76,7 @@ pub fn run() -> Result {
                 rig.confirm(&rig.ask(step.render(&rig.panel)?.frames))?;
                 let time_ms = clicked.elapsed().as_secs_f64() * 1e3;
                 times_ms.push(time_ms);
-                late.extend((time_ms > 2.0 * refresh_ms).then(|| step.name.as_str()));
+                late.extend((time_ms > 2.0 * refresh_ms).then_some(step.name.as_str()));
             }
         }
         let (clicks, in_time) = (times_ms.len(), times_ms.len() - late.len());

@@ -1,0 +1,91 @@
+//! All the checks of one timing, with what the bridge would make of it.
+
+use bridge_core::message::{Achieved, Refusal};
+
+use super::{Check, Verdict, Violation, check, exactly};
+use crate::panel::{Panel, Timing, VideoMode};
+
+/// Every limit of a timing, and what the bridge would make of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TimingReport {
+    pub checks: Vec<Check>,
+    pub refresh_hz: f64,
+    pub bridge: Result<Achieved, Refusal>,
+    /// The limits that are broken only because the bridge's clock is not the one asked for.
+    pub bridge_violations: Vec<Violation>,
+}
+
+impl TimingReport {
+    /// The timing that `panel`'s file asks for.
+    pub fn new(panel: &Panel) -> Self {
+        let clock_mhz = match &panel.timing {
+            Timing::Tft(tft) => tft.driven_clock_mhz(),
+            Timing::DualStn(stn) => stn.clock_mhz.typ,
+        };
+        let checks = panel.checks(clock_mhz, panel.refresh_hz());
+        let bridge = crate::link::plan(panel);
+        let mut bridge_violations = bridge
+            .map(|made| panel.violations(made))
+            .unwrap_or_default();
+        bridge_violations.retain(|made| {
+            !checks
+                .iter()
+                .filter_map(Check::violation)
+                .any(|asked| asked.figure == made.figure)
+        });
+        Self {
+            checks,
+            refresh_hz: panel.refresh_hz(),
+            bridge,
+            bridge_violations,
+        }
+    }
+
+    /// `mode` against `panel`'s limits, or `None` if that is no TFT.
+    pub fn of_mode(panel: &Panel, mode: &VideoMode) -> Option<Self> {
+        let mut report = Self::new(&mode.applied_to(panel)?);
+        let sizes = [
+            check(
+                "width",
+                "Active pixels",
+                mode.size[0],
+                "",
+                exactly(panel.pixels.width),
+            ),
+            check(
+                "height",
+                "Active lines",
+                mode.size[1],
+                "",
+                exactly(panel.pixels.height),
+            ),
+        ];
+        report.checks.splice(..0, sizes);
+        Some(report)
+    }
+
+    pub fn with_verdict(&self, verdict: Verdict) -> impl Iterator<Item = &Check> {
+        self.checks
+            .iter()
+            .filter(move |check| check.verdict == verdict)
+    }
+
+    /// What the Pico bridge would make of the timing, in a sentence.
+    pub fn on_bridge(&self) -> String {
+        match self.bridge {
+            Err(refusal) => format!("The bridge cannot drive this panel: {refusal}."),
+            Ok(made) => {
+                let (mhz, hz) = (
+                    f64::from(made.clock_hz) / 1e6,
+                    f64::from(made.refresh_millihz) / 1e3,
+                );
+                let breaks: String = self
+                    .bridge_violations
+                    .iter()
+                    .map(|broken| format!("; then {broken}"))
+                    .collect();
+                format!("The bridge makes {mhz:.3} MHz and {hz:.2} Hz{breaks}.")
+            }
+        }
+    }
+}
