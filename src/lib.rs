@@ -2,6 +2,8 @@
 //!
 //! A [`panel`] and a [`pattern`] render to frames, which the [`glass`] previews and the [`link`]
 //! sends to a bridge. The command line and the window are thin fronts on those four.
+// These macros panic when a stream is closed.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
 
 #[cfg(feature = "gui")]
 mod app;
@@ -12,5 +14,6 @@ pub mod inspection;
 pub mod link;
 pub mod names;
 mod numbers;
+mod outputs;
 pub mod panel;
 pub mod pattern;

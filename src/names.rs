@@ -37,6 +37,11 @@ impl UnknownName {
             hint,
         }
     }
+
+    /// Whether it is near enough to a known name to be a slip.
+    pub(crate) fn has_suggestion(&self) -> bool {
+        self.hint.ends_with('?')
+    }
 }
 
 /// Users' text as part of a file name: lower-case letters, digits and single hyphens.
@@ -71,4 +76,25 @@ pub(crate) fn title(name: &str) -> String {
         .into_iter()
         .for_each(str::make_ascii_uppercase);
     title
+}
+
+/// The items as a sentence lists them: "a, b and c", where `last_word` is "and".
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>, last_word: &str) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match &items[..] {
+        [] => String::new(),
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} {last_word} {last}", others.join(", ")),
+    }
+}
+
+/// As [`listed`] with "and", but past `most` items the rest are only counted.
+pub(crate) fn listed_up_to(items: impl IntoIterator<Item = impl ToString>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let mut named: Vec<String> = items.by_ref().take(most).map(|it| it.to_string()).collect();
+    match items.count() {
+        0 => {}
+        more => named.push(format!("{more} more")),
+    }
+    listed(named, "and")
 }

@@ -10,6 +10,7 @@ mod file_dialog;
 mod glass;
 mod inspection;
 mod job;
+mod number_box;
 mod panels;
 mod pixels_view;
 mod redraw;

@@ -6,8 +6,10 @@ use std::time::Duration;
 use bevy_egui::egui::{self, Rect, RichText, Sense, Ui, Vec2, vec2};
 use egui_phosphor::regular as icon;
 
+use super::number_box::NumberBox;
 use super::{theme, widgets};
 use crate::link::Picture;
+use crate::numbers::Unit;
 use crate::pattern::Frame;
 
 /// Screen pixels for each panel pixel.
@@ -206,7 +208,8 @@ impl PixelsView {
             ));
             self.frame = single.then_some(self.frame.unwrap_or(0));
             if let Some(frame) = &mut self.frame {
-                ui.add(egui::DragValue::new(frame).range(0..=count - 1).speed(0.1));
+                NumberBox::new(frame, 0..=count - 1, Unit::PLAIN)
+                    .show(ui, |field| field.speed(0.1));
             }
         }
         let levels = self.hovered.map(|_| self.levels(picture));

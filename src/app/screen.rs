@@ -85,9 +85,7 @@ fn close(
         (settings.panel, settings.port) = (Some(panel.name.clone()), connection.real_port());
         (settings.window_width, settings.window_height) =
             (window.width() as u32, window.height() as u32);
-        settings
-            .save()
-            .unwrap_or_else(|error| eprintln!("warning: {error}"));
+        settings.save().unwrap_or_else(crate::cli::warn);
         connection.close();
         exit.write(AppExit::Success);
     }
@@ -218,6 +216,9 @@ impl Screen {
                 context,
                 "Drop a picture, a set, a panel file or a device tree",
             );
+        }
+        if let Some(refusal) = super::number_box::take_refusal(context) {
+            bench.toasts.notice(refusal);
         }
         bench.toasts.show(context);
         connection.follow(self.picture(bench).as_ref());

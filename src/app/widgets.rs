@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use bevy_egui::egui::{self, Color32, RichText, Ui};
 
-use super::theme;
-use crate::numbers::parse_number;
+use super::{number_box, theme};
 
 const BADGE_PADDING: egui::Vec2 = egui::vec2(12.0, 6.0);
 
@@ -91,9 +90,6 @@ pub fn load_texture(context: &egui::Context, image: &image::RgbImage) -> egui::T
     )
 }
 
-/// The box that holds a number in a form.
-pub const NUMBER_BOX: egui::Vec2 = egui::vec2(62.0, 26.0);
-
 /// A button that is only an icon.
 pub fn icon(icon: &str) -> egui::Button<'static> {
     egui::Button::new(RichText::new(icon).size(15.0))
@@ -173,7 +169,7 @@ fn labelled<R>(
 ) -> egui::InnerResponse<R> {
     let row = ui.horizontal(|ui| {
         let (rect, response) =
-            ui.allocate_exact_size(egui::vec2(width, NUMBER_BOX.y), egui::Sense::hover());
+            ui.allocate_exact_size(egui::vec2(width, number_box::SIZE.y), egui::Sense::hover());
         ui.painter().text(
             rect.left_center(),
             egui::Align2::LEFT_CENTER,
@@ -201,29 +197,6 @@ pub fn choose<T: Copy + PartialEq>(ui: &mut Ui, id: &str, value: &mut T, options
                 ui.selectable_value(value, option, label);
             }
         });
-}
-
-/// A box in which a number is typed, and shown with all its digits.
-pub fn number<N: egui::emath::Numeric>(
-    ui: &mut Ui,
-    value: &mut N,
-    range: std::ops::RangeInclusive<N>,
-) {
-    let speed = if N::INTEGRAL {
-        0.25
-    } else {
-        (value.to_f64() / 200.0).max(1e-4)
-    };
-    let field = egui::DragValue::new(value)
-        .range(range)
-        .clamp_existing_to_range(false)
-        .speed(speed);
-    ui.add_sized(
-        NUMBER_BOX,
-        field
-            .custom_formatter(|number, _| number.to_string())
-            .custom_parser(parse_number),
-    );
 }
 
 /// A dialog that has the window to itself. `None` when it was dismissed.

@@ -8,7 +8,7 @@ use super::Failure;
 use super::source::Source;
 use crate::glass::View;
 use crate::link::SIM_PORT;
-use crate::numbers::parse_number;
+use crate::numbers::{Unit, parse_in, parse_number};
 use crate::panel::Panel;
 use crate::pattern::MAX_DWELL_S;
 
@@ -100,6 +100,11 @@ impl PanelChoice {
     pub fn load(&self) -> Result<Panel, Failure> {
         Ok(super::catalog().find(&self.panel)?)
     }
+
+    /// The panel's file, if it is named by its path.
+    pub fn file(&self) -> PathBuf {
+        self.panel.clone().into()
+    }
 }
 
 #[derive(Args)]
@@ -180,7 +185,7 @@ pub struct Send {
     #[command(flatten)]
     pub source: Source,
     /// How long each step of a set stays [default: the step's own dwell, else 1]
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number(text, 0.0, MAX_DWELL_S))]
+    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number(text, Unit::S, 0.0, MAX_DWELL_S))]
     pub dwell: Option<f64>,
     /// Play the set over and over, until interrupted
     #[arg(long = "loop", conflicts_with_all = ["pattern", "image", "json"])]
@@ -195,7 +200,7 @@ pub struct Send {
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(0..=100))]
     pub backlight: Option<u8>,
     /// An STN's contrast voltage, within its datasheet's range at 25 °C
-    #[arg(long, value_name = "VOLTS", value_parser = |text: &str| number(text, 0.0, 60.0))]
+    #[arg(long, value_name = "VOLTS", value_parser = |text: &str| number(text, Unit::V, 0.0, 60.0))]
     pub vcont: Option<f64>,
 }
 
@@ -209,14 +214,15 @@ pub struct BridgeSim {
     pub dump: Option<PathBuf>,
 }
 
-fn number(text: &str, min: f64, max: f64) -> Result<f64, String> {
+fn number(text: &str, unit: Unit, min: f64, max: f64) -> Result<f64, String> {
     parse_number(text)
+        .or(parse_in(text, unit).ok())
         .filter(|value| (min..=max).contains(value))
-        .ok_or(format!("must be a number from {min} to {max}"))
+        .ok_or(format!("must be a number from {min} to {}", unit.with(max)))
 }
 
 fn angle(text: &str) -> Result<f64, String> {
-    number(text, -90.0, 90.0)
+    number(text, Unit::DEGREES, -90.0, 90.0)
 }
 
 fn rgb(text: &str) -> Result<[u8; 3], &'static str> {

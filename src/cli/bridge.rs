@@ -62,8 +62,7 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
         "vcont_v": vcont_v,
         "supply_ma": supply_ma,
     });
-    target.output.print(json, &lines.collect::<String>());
-    Ok(())
+    target.output.print(json, &lines.collect::<String>())
 }
 
 pub fn refresh_hz(achieved: Achieved) -> f64 {
@@ -84,13 +83,13 @@ pub fn simulate(sim: &BridgeSim) -> Result<(), Failure> {
 
     static STOP: AtomicBool = AtomicBool::new(false);
     if let Err(error) = ctrlc::set_handler(|| STOP.store(true, Ordering::Relaxed)) {
-        eprintln!("warning: the link will stay behind on exit: {error}");
+        super::warn(format_args!("the link will stay behind on exit: {error}"));
     }
     let mut bridge = crate::link::pty::PtyBridge::create(&sim.link, sim.dump.as_deref())?;
-    eprintln!(
+    super::say(format_args!(
         "simulated bridge on {}; Ctrl+C stops it",
         sim.link.display()
-    );
+    ));
     Ok(bridge.serve(&STOP)?)
 }
 

@@ -1,13 +1,20 @@
 //! `inspect`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use jiff::civil::Date;
 
-use super::Failure;
 use super::args::{Output, PanelChoice};
+use super::{Failure, say, warn};
 use crate::files::{self, FileError};
-use crate::inspection::{Finding, Lot, Outcome, Run, export, import, judge};
+use crate::inspection::import::Sheets;
+use crate::inspection::{
+    Finding, Lot, Outcome, Quantity, Run, Verdict, check_backlight, export, judge,
+};
+use crate::numbers::{Unit, parse_date, parse_in};
+use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
 
 const AFTER_HELP: &str = "\
@@ -19,6 +26,8 @@ Example:
   kind,dot,row,width_mm,length_mm    quantity,value
   bright-dot,961,240,,               idd_ma,152
   spot,,,0.2,0.3                     contrast,480
+
+A sheet is CSV, .xlsx or .ods. With a column `serial`, each module gets its own verdict.
 
 Exit status: 0 all that was given is within limits, even if the run is incomplete; 1 something is not; 2 bad input.";
 
@@ -42,30 +51,39 @@ pub struct Inspect {
 #[derive(Args)]
 struct Module {
     /// Every defect that was found: kind,dot,row,width_mm,length_mm
-    #[arg(long, value_name = "CSV")]
+    #[arg(long, value_name = "SHEET")]
     defects: Option<PathBuf>,
-    /// The readings: quantity,value
-    #[arg(long, value_name = "CSV")]
-    measurements: Option<PathBuf>,
+    /// The readings: quantity,value, or Argyll's .ti3; may be given more than once
+    #[arg(long, value_name = "SHEET")]
+    measurements: Vec<PathBuf>,
     /// The lot code on the label, such as 9X-15-A
     #[arg(long, value_name = "CODE")]
     lot: Option<String>,
-    /// The module's serial number
+    /// The module's serial number; in a sheet of several, it chooses one
     #[arg(long, value_name = "TEXT")]
     serial: Option<String>,
     /// The delivery or order that it came with
     #[arg(long, value_name = "TEXT")]
     batch: Option<String>,
+    /// The day on which it arrived, from which the deadline for the inspection follows
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = parse_date)]
+    received: Option<Date>,
     /// Who inspected it
     #[arg(long, value_name = "TEXT")]
     operator: Option<String>,
     /// Anything else to keep
     #[arg(long, value_name = "TEXT")]
     notes: Option<String>,
+    /// The backlight's level at the optical readings; 100 is its rated current
+    #[arg(long, value_name = "PERCENT", value_parser = backlight_percent)]
+    backlight: Option<f64>,
+    /// Say that a queried reading has been checked and is right; may be given more than once
+    #[arg(long, value_name = "QUANTITY", value_parser = |name: &str| Quantity::try_from(name.to_owned()))]
+    confirm: Vec<Quantity>,
     /// Start from a saved run, which the other flags add to
     #[arg(long, value_name = "RUN.ron")]
     record: Option<PathBuf>,
-    /// Save the run, to be resumed here or in the window
+    /// Save the run, to be resumed here or in the window; several get their serials added to the name
     #[arg(long, value_name = "RUN.ron")]
     save: Option<PathBuf>,
     /// Write a printable report
@@ -73,46 +91,105 @@ struct Module {
     report: Option<PathBuf>,
 }
 
+fn backlight_percent(text: &str) -> Result<f64, String> {
+    let percent = parse_in(text, Unit::PERCENT).map_err(|error| error.to_string())?;
+    check_backlight(percent).map(|()| percent)
+}
+
 pub fn inspect(inspect: &Inspect) -> Result<(), Failure> {
     let panel = inspect.panel.load()?;
-    inspect.keep_inputs()?;
     let runs = match &inspect.records {
         Some(folder) => records(folder, &panel)?,
-        None => vec![inspect.module.run(&panel)?],
+        None => inspect.module.runs(&panel)?,
     };
-    if let Some(path) = &inspect.csv {
-        let csv = export::batch_csv(&panel, &runs).map_err(|e| FileError::whole(path, e))?;
-        files::save(path, &csv)?;
-    }
-    if inspect.records.is_some() {
-        batch(&panel, &runs, inspect.output)
-    } else {
-        inspect.module.conclude(&panel, &runs[0], inspect.output)
+    let judged: Vec<_> = runs.iter().map(|run| (run, judge(&panel, run))).collect();
+    warn_of_all(&panel, &runs);
+    inspect.write_files(&panel, &judged)?;
+    match &judged[..] {
+        [(run, verdict)] if inspect.records.is_none() => {
+            conclude(&panel, run, verdict, inspect.output)
+        }
+        _ => conclude_batch(&panel, &judged, inspect.output),
     }
 }
 
 impl Inspect {
-    /// `--csv` is easily taken for an input, and must not replace one.
-    fn keep_inputs(&self) -> Result<(), Failure> {
+    fn write_files(&self, panel: &Panel, judged: &[(&Run, Verdict)]) -> Result<(), Failure> {
         let module = &self.module;
-        let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
-        let lists = [&module.defects, &module.measurements].map(real);
-        let exports = [&self.csv, &module.report].map(real);
-        let mut outputs = exports
-            .iter()
-            .cloned()
-            .chain([real(&module.save)])
-            .flatten();
-        let record = real(&module.record).filter(|_| exports.contains(&real(&module.record)));
-        match record.or_else(|| outputs.find(|path| lists.iter().flatten().any(|l| l == path))) {
-            Some(path) => Err(FileError::whole(&path, "is an input, and is not replaced").into()),
-            None => Ok(()),
+        let runs = || judged.iter().map(|(run, _)| *run);
+        let sheets = module.defects.iter().chain(&module.measurements).cloned();
+        let mut outputs = Outputs::reading(sheets.chain([self.panel.file()]));
+        let records =
+            (module.save.as_deref()).map_or(Vec::new(), |path| record_paths(path, runs()));
+        for path in &records {
+            outputs.claim(path, FileKind::Record)?;
         }
+        // The record may be saved back into, but nothing else may replace it.
+        outputs.add_inputs(&module.record);
+        for path in self.csv.iter().chain(&module.report) {
+            outputs.claim(path, FileKind::Export)?;
+        }
+        for (path, run) in records.iter().zip(runs()) {
+            if let Some(backup) = run.save_over(path, module.record.as_deref())? {
+                say(format_args!(
+                    "note: the earlier {} is kept as {}",
+                    path.display(),
+                    backup.display()
+                ));
+            }
+        }
+        if let [first, .., last] = &records[..] {
+            let (count, first, last) = (records.len(), first.display(), last.display());
+            say(format_args!(
+                "Saved {count} records, from {first} to {last}"
+            ));
+        }
+        if let Some(path) = &self.csv {
+            let csv = export::batch_csv(panel, runs()).map_err(|e| FileError::whole(path, e))?;
+            files::save(path, &csv)?;
+        }
+        if let Some(path) = &module.report {
+            files::save(path, export::html_of_all(panel, judged).as_bytes())?;
+        }
+        Ok(())
     }
 }
 
 impl Module {
-    fn run(&self, panel: &Panel) -> Result<Run, Failure> {
+    fn runs(&self, panel: &Panel) -> Result<Vec<Run>, Failure> {
+        let mut start = self.start(panel)?;
+        if self.defects.is_some() {
+            if panel.inspection.is_none() {
+                let name = &panel.name;
+                let cause = format!("{name} has no inspection standard to judge defects by");
+                return Err(Failure::Usage(cause));
+            }
+            start.forget_defects();
+        }
+        let sheets = Sheets::load(panel, self.defects.as_deref(), &self.measurements)?;
+        let mut runs = sheets.runs(&start)?;
+        // Neither may hide that the readings were taken at the other's level.
+        let mut levels = runs
+            .iter()
+            .filter_map(|run| run.circumstances.backlight_percent);
+        if let Some(flag) = self.backlight
+            && let Some(sheet) = levels.find(|&level| level != flag)
+        {
+            let cause = format!("--backlight is {flag} %, but the sheet gives {sheet} %");
+            return Err(Failure::Usage(cause));
+        }
+        for &quantity in &self.confirm {
+            let confirmed = runs.iter_mut().map(|run| run.confirm(quantity));
+            if confirmed.filter(|&is_there| is_there).count() == 0 {
+                let cause = format!("there is no reading of {} to confirm", quantity.name());
+                return Err(Failure::Usage(cause));
+            }
+        }
+        Ok(runs)
+    }
+
+    /// The record or a new run, with what the flags say of the module.
+    fn start(&self, panel: &Panel) -> Result<Run, Failure> {
         let mut run = match &self.record {
             Some(path) => Run::load(path, [panel])?,
             None => Run::new(panel),
@@ -128,37 +205,14 @@ impl Module {
             (&self.operator, &mut run.unit.operator),
             (&self.notes, &mut run.unit.notes),
         ] {
-            given.iter().for_each(|text| kept.clone_from(text));
-        }
-        if let Some(path) = &self.defects {
-            if panel.inspection.is_none() {
-                let name = &panel.name;
-                let cause = format!("{name} has no inspection standard to judge defects by");
-                return Err(Failure::Usage(cause));
+            if let Some(text) = given {
+                kept.clone_from(text);
             }
-            run.set_defect_list(import::load_defects(path, panel)?);
         }
-        if let Some(path) = &self.measurements {
-            run.readings.extend(import::load_measurements(path, panel)?);
-        }
+        let known = &mut run.circumstances;
+        known.received = self.received.or(known.received);
+        known.backlight_percent = self.backlight.or(known.backlight_percent);
         Ok(run)
-    }
-
-    fn conclude(&self, panel: &Panel, run: &Run, output: Output) -> Result<(), Failure> {
-        let verdict = judge(panel, run);
-        self.save.iter().try_for_each(|path| run.save(path))?;
-        if let Some(path) = &self.report {
-            files::save(path, export::html(panel, run, &verdict).as_bytes())?;
-        }
-        let text = export::text(panel, run, &verdict);
-        output.print(export::json(panel, run, &verdict), &text);
-        if verdict.within_limits() {
-            return Ok(());
-        }
-        let outside = (verdict.with(Outcome::Fail)).chain(verdict.with(Outcome::OffCondition));
-        let outside: Vec<_> = outside.map(Finding::sentence).collect();
-        let cause = format!("out of specification. {}", outside.join("; "));
-        Err(Failure::OutOfSpecification(cause))
     }
 }
 
@@ -175,19 +229,82 @@ fn records(folder: &Path, panel: &Panel) -> Result<Vec<Run>, FileError> {
     Ok(runs.into_iter().map(|(_, run)| run).collect())
 }
 
-fn batch(panel: &Panel, runs: &[Run], output: Output) -> Result<(), Failure> {
-    let (mut json, mut text, mut outside) = (Vec::new(), String::new(), 0);
-    for run in runs {
-        let verdict = judge(panel, run);
-        let (serial, started) = (run.unit.serial.escape_debug(), run.started_words());
-        text += &format!("{started}  {:<10}  {serial}\n", verdict.headline());
-        json.push(export::json(panel, run, &verdict));
-        outside += usize::from(!verdict.within_limits());
+/// Where each run is saved: at `path`, in it if it is a folder, or beside it if there are several.
+fn record_paths<'a>(path: &Path, runs: impl ExactSizeIterator<Item = &'a Run>) -> Vec<PathBuf> {
+    if runs.len() == 1 && !path.is_dir() {
+        return vec![path.to_owned()];
     }
-    output.print(json.into(), &text);
-    if outside == 0 {
+    let mut taken = HashSet::new();
+    let of_run = |run: &Run| {
+        let (folder, stem) = match path.parent().filter(|_| !path.is_dir()) {
+            Some(folder) => {
+                let stem = path.file_stem().unwrap_or_default().display();
+                (
+                    folder,
+                    format!("{stem}-{}", crate::names::slug(&run.unit.serial)),
+                )
+            }
+            None => (path, run.file_stem()),
+        };
+        // Serial numbers that differ only in their punctuation make the same name.
+        let stem = files::numbered(&stem).find(|stem| taken.insert(stem.clone()));
+        folder.join(stem.unwrap_or_default() + ".ron")
+    };
+    runs.map(of_run).collect()
+}
+
+/// Says each warning once if every module has it, and otherwise under its module's serial number.
+fn warn_of_all(panel: &Panel, runs: &[Run]) {
+    let all: Vec<_> = runs.iter().map(|run| run.warnings(panel)).collect();
+    let first = all.first().into_iter().flatten();
+    let common: Vec<_> = first
+        .filter(|it| all.iter().all(|own| own.contains(it)))
+        .collect();
+    common
+        .iter()
+        .for_each(|warning| warn(export::printable(&warning.to_string())));
+    for (run, warnings) in runs.iter().zip(&all) {
+        for warning in warnings.iter().filter(|it| !common.contains(it)) {
+            warn(export::printable(&format!(
+                "{}: {warning}",
+                run.unit.serial
+            )));
+        }
+    }
+}
+
+fn conclude(panel: &Panel, run: &Run, verdict: &Verdict, output: Output) -> Result<(), Failure> {
+    output.print(
+        export::json(panel, run, verdict),
+        &export::text(panel, run, verdict),
+    )?;
+    if verdict.within_limits() {
         return Ok(());
     }
-    let cause = format!("out of specification: {outside} of {}", runs.len());
+    let outside = (verdict.with(Outcome::Fail)).chain(verdict.with(Outcome::OffCondition));
+    let outside: Vec<_> = outside.map(Finding::sentence).collect();
+    let cause = format!("out of specification. {}", outside.join("; "));
     Err(Failure::OutOfSpecification(cause))
+}
+
+fn conclude_batch(
+    panel: &Panel,
+    judged: &[(&Run, Verdict)],
+    output: Output,
+) -> Result<(), Failure> {
+    let json = judged
+        .iter()
+        .map(|(run, verdict)| export::json(panel, run, verdict));
+    output.print(json.collect(), &export::text_of_all(judged))?;
+    match judged
+        .iter()
+        .filter(|(_, verdict)| !verdict.within_limits())
+        .count()
+    {
+        0 => Ok(()),
+        outside => Err(Failure::OutOfSpecification(format!(
+            "out of specification: {outside} of {}",
+            judged.len()
+        ))),
+    }
 }

@@ -7,7 +7,7 @@ use super::args::Output;
 use crate::link::list_ports;
 use crate::pattern::{Pattern, PatternSet};
 
-pub fn panels(output: Output) {
+pub fn panels(output: Output) -> Result<(), Failure> {
     let rows = super::catalog().panels.into_iter().map(|panel| {
         let crate::panel::Pixels {
             width,
@@ -28,7 +28,7 @@ pub fn panels(output: Output) {
         });
         (panel.name, detail, json)
     });
-    print(output, rows.collect());
+    print(output, rows.collect())
 }
 
 pub fn patterns(name: Option<&str>, output: Output) -> Result<(), Failure> {
@@ -47,11 +47,10 @@ pub fn patterns(name: Option<&str>, output: Output) -> Result<(), Failure> {
         (name, description, json)
     };
     let Some(name) = name else {
-        print(
+        return print(
             output,
             Pattern::all().map(|pattern| row(&pattern)).collect(),
         );
-        return Ok(());
     };
     let pattern: Pattern = name.parse()?;
     let (name, description, json) = row(&pattern);
@@ -66,25 +65,23 @@ pub fn patterns(name: Option<&str>, output: Output) -> Result<(), Failure> {
     output.print(
         json!([json]),
         &format!("{name}\n{description}\n{}", parameters.collect::<String>()),
-    );
-    Ok(())
+    )
 }
 
 pub fn sets(output: Output) -> Result<(), Failure> {
     let rows = PatternSet::built_in_names()
         .map(|name| Ok(described(name, &PatternSet::built_in(name)?.description)));
-    print(output, rows.collect::<Result<_, Failure>>()?);
-    Ok(())
+    print(output, rows.collect::<Result<_, Failure>>()?)
 }
 
-pub fn ports(output: Output) {
+pub fn ports(output: Output) -> Result<(), Failure> {
     print(
         output,
         list_ports()
             .iter()
             .map(|port| described(&port.name, &port.description))
             .collect(),
-    );
+    )
 }
 
 /// A name, the text beside it, and both as JSON.
@@ -98,7 +95,7 @@ fn described(name: &str, description: &str) -> Row {
     )
 }
 
-fn print(output: Output, rows: Vec<Row>) {
+fn print(output: Output, rows: Vec<Row>) -> Result<(), Failure> {
     let width = rows
         .iter()
         .map(|(name, ..)| name.chars().count())
@@ -111,5 +108,5 @@ fn print(output: Output, rows: Vec<Row>) {
     output.print(
         rows.into_iter().map(|(.., json)| json).collect(),
         &lines.join("\n"),
-    );
+    )
 }

@@ -7,14 +7,16 @@ mod lists;
 mod pictures;
 mod send;
 mod source;
+mod streams;
 mod timing;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use self::args::{Arguments, Command};
+use self::streams::say;
+pub(crate) use self::streams::warn;
 use crate::files::FileError;
 use crate::link::LinkError;
 use crate::panel::{Catalog, PanelError};
@@ -29,6 +31,8 @@ enum Failure {
     OutOfSpecification(String),
     #[error("{0}")]
     Bridge(String),
+    #[error("standard output cannot be written: {0}")]
+    Output(std::io::Error),
     #[error(transparent)]
     Pattern(#[from] PatternError),
     #[error(transparent)]
@@ -41,10 +45,15 @@ enum Failure {
 
 /// Runs the command that the program was started with.
 pub fn main() -> ExitCode {
-    let Err(failure) = run(Arguments::parse()) else {
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => run(arguments),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => streams::printed(help.print()),
+    };
+    let Err(failure) = outcome else {
         return ExitCode::SUCCESS;
     };
-    eprintln!("error: {failure}");
+    say(format_args!("error: {failure}"));
     ExitCode::from(
         if matches!(
             failure,
@@ -58,9 +67,17 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<(), Failure> {
+    #[cfg(not(unix))]
+    if arguments.command.is_some() {
+        let finish = || {
+            let _saves = crate::files::finish_saves();
+            std::process::exit(130)
+        };
+        ctrlc::set_handler(finish).unwrap_or_else(warn);
+    }
     match arguments.command {
         None => window(arguments.window)?,
-        Some(Command::Panels(output)) => lists::panels(output),
+        Some(Command::Panels(output)) => lists::panels(output)?,
         Some(Command::Patterns { name, output }) => lists::patterns(name.as_deref(), output)?,
         Some(Command::Sets(output)) => lists::sets(output)?,
         Some(Command::Timing(arguments)) => timing::timing(&arguments)?,
@@ -69,9 +86,9 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
             // Straight to standard output, the library would panic once a reader has gone.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "panelbench", &mut script);
-            std::io::stdout().write_all(&script).ok();
+            streams::print(&script)?;
         }
-        Some(Command::Ports(output)) => lists::ports(output),
+        Some(Command::Ports(output)) => lists::ports(output)?,
         Some(Command::Render(render)) => pictures::render(&render)?,
         Some(Command::Preview(preview)) => pictures::preview(&preview)?,
         Some(Command::Probe(probe)) => pictures::probe(&probe)?,
@@ -114,9 +131,13 @@ fn window(window: args::Window) -> Result<(), Failure> {
         port: window.port,
     };
     crate::app::run(launch, |cause| {
-        eprintln!("error: {cause}; `panelbench --help` lists the commands that need no window");
+        say(format_args!(
+            "error: {cause}; `panelbench --help` lists the commands that need no window"
+        ));
         std::process::exit(2)
     });
+    // An export may still be writing, and its thread ends with the program.
+    std::mem::forget(crate::files::finish_saves());
     Ok(())
 }
 
@@ -130,20 +151,19 @@ fn window(_: args::Window) -> Result<(), Failure> {
 fn catalog() -> Catalog {
     let catalog = Catalog::with_users();
     for problem in &catalog.problems {
-        eprintln!("warning: {problem}");
+        warn(problem);
     }
     catalog
 }
 
 impl args::Output {
     /// Prints a result in the form that was asked for.
-    fn print(self, json: serde_json::Value, text: &str) {
+    fn print(self, json: serde_json::Value, text: &str) -> Result<(), Failure> {
         let text = if self.json {
             &json.to_string()
         } else {
             text.trim_end()
         };
-        // A reader such as `head` may have gone, which is no failure.
-        writeln!(std::io::stdout(), "{text}").ok();
+        streams::print(format!("{text}\n").as_bytes())
     }
 }

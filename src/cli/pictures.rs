@@ -1,13 +1,17 @@
 //! `render`, `preview` and `probe`.
 
+use std::path::{Path, PathBuf};
+
 use image::RgbImage;
 
-use super::Failure;
 use super::args::{Export, Preview, Probe, Render};
+use super::{Failure, say, warn};
 use crate::files;
 use crate::glass::Glass;
+use crate::names::listed_up_to;
+use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
-use crate::pattern::{FrameLoop, set_file_name};
+use crate::pattern::{FrameLoop, PICTURE_EXTENSIONS, set_file_name};
 
 pub fn render(render: &Render) -> Result<(), Failure> {
     export(&render.export, |_, frames| {
@@ -37,28 +41,53 @@ fn export(
     let (panel, out) = (export.panel.load()?, &export.output);
     let steps = export.source.steps()?;
     let is_set = export.source.is_set();
-    if is_set {
+    let paths: Vec<PathBuf> = if is_set {
+        let names = steps.iter().enumerate();
+        let names = names.map(|(index, step)| set_file_name(index, steps.len(), &step.name));
         files::make_folder(out)?;
+        names.map(|name| out.join(name)).collect()
+    } else {
+        vec![out.clone()]
+    };
+    let inputs = export.source.files(&steps).into_iter();
+    let mut outputs = Outputs::reading(inputs.chain([export.panel.file()]));
+    for path in &paths {
+        outputs.claim(path, FileKind::Export)?;
     }
-    for (index, step) in steps.iter().enumerate() {
-        let path = if is_set {
-            out.join(set_file_name(index, steps.len(), &step.name))
-        } else {
-            out.clone()
-        };
-        files::save_image(
-            &path,
-            &draw(&panel, &export.source.render(&steps, index, &panel)?)?,
-        )?;
+    for (index, path) in paths.iter().enumerate() {
+        let frames = export.source.render(&steps, index, &panel)?;
+        files::save_image(path, &draw(&panel, &frames)?)?;
     }
     if is_set {
-        eprintln!(
-            "Wrote {} pictures into the folder {}",
-            steps.len(),
-            out.display()
-        );
+        let (count, folder) = (steps.len(), out.display());
+        say(format_args!(
+            "Wrote {count} pictures into the folder {folder}"
+        ));
+        warn_of_stale_pictures(out, &outputs);
     }
     Ok(())
+}
+
+/// Pictures left from an earlier export would pass for a part of this one.
+fn warn_of_stale_pictures(folder: &Path, outputs: &Outputs) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let stale = entries.filter(|entry| {
+        let path = entry.path();
+        files::has_extension(&path, PICTURE_EXTENSIONS)
+            && !outputs.has_claimed(&path)
+            && !outputs.is_input(&path)
+    });
+    let mut names: Vec<_> = stale
+        .map(|it| it.file_name().display().to_string())
+        .collect();
+    names.sort();
+    if !names.is_empty() {
+        warn(format_args!(
+            "{} also holds stale pictures, which are not from this export: {}",
+            folder.display(),
+            listed_up_to(names, 8)
+        ));
+    }
 }
 
 pub fn probe(probe: &Probe) -> Result<(), Failure> {
@@ -69,6 +98,5 @@ pub fn probe(probe: &Probe) -> Result<(), Failure> {
         "{:.2} cd/m²  x {:.4}  y {:.4}  (simulated)",
         reading.luminance, reading.x, reading.y
     );
-    probe.output.print(serde_json::json!(reading), &text);
-    Ok(())
+    probe.output.print(serde_json::json!(reading), &text)
 }

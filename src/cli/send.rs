@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::Failure;
 use super::args::Send;
 use super::bridge::{refresh_hz, timing};
+use super::{Failure, say, warn};
 use crate::link::{Client, LinkError, Shown};
 use crate::panel::Panel;
 use crate::pattern::{DEFAULT_DWELL_S, FrameLoop};
@@ -39,7 +39,9 @@ pub fn send(send: &Send) -> Result<(), Failure> {
             .map_err(|error| explained(&send.source.place(&steps, index), error, &frames))?;
         if picture_bytes == 0 {
             for violation in panel.violations(shown.achieved) {
-                eprintln!("warning: the panel is driven out of specification: {violation}");
+                warn(format_args!(
+                    "the panel is driven out of specification: {violation}"
+                ));
             }
         }
         if let Some(vcont_mv) = vcont_mv {
@@ -52,7 +54,12 @@ pub fn send(send: &Send) -> Result<(), Failure> {
             } else {
                 format!(": {}", step.note)
             };
-            eprintln!("{}/{} {}{note}", index + 1, steps.len(), step.name);
+            say(format_args!(
+                "{}/{} {}{note}",
+                index + 1,
+                steps.len(),
+                step.name
+            ));
         }
         if index + 1 == steps.len() && !send.repeat {
             let simulated = client.identity().simulated;
@@ -74,7 +81,7 @@ pub fn send(send: &Send) -> Result<(), Failure> {
                 "clock_hz": shown.achieved.clock_hz,
                 "refresh_hz": refresh_hz(shown.achieved),
             });
-            send.target.output.print(json, &text);
+            send.target.output.print(json, &text)?;
             break;
         }
         dwell(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Failure;
+use super::{Failure, say};
 use crate::panel::Panel;
 use crate::pattern::{Content, Fit, FrameLoop, Pattern, PatternSet, PlacedPicture, Step};
 
@@ -27,7 +27,7 @@ struct Choice {
     /// One pattern, with any parameters: `window area=25`; `panelbench patterns` lists them
     #[arg(long, value_name = "NAME", num_args = 1..)]
     pattern: Option<Vec<String>>,
-    /// A PNG, BMP, JPEG or PNM picture
+    /// A PNG, BMP, JPEG, GIF, TIFF, WebP or PNM picture
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
     /// A pattern set's file, or a name from `panelbench sets`
@@ -38,6 +38,12 @@ struct Choice {
 impl Source {
     pub fn is_set(&self) -> bool {
         self.choice.set.is_some()
+    }
+
+    /// The set's file, if it is named by its path, and the pictures of `steps`.
+    pub fn files(&self, steps: &[Step]) -> Vec<PathBuf> {
+        let pictures = steps.iter().flat_map(|step| step.content.files());
+        pictures.chain(self.choice.set.clone()).collect()
     }
 
     /// At least one step.
@@ -90,7 +96,7 @@ impl Source {
             .render(panel)
             .map_err(|error| Failure::Usage(format!("{place}{error}")))?;
         for notice in rendered.notices {
-            eprintln!("note: {place}{notice}");
+            say(format_args!("note: {place}{notice}"));
         }
         Ok(rendered.frames)
     }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use super::Failure;
 use super::args::{Output, PanelChoice};
+use super::{Failure, say, warn};
 use crate::files::{self, FileError};
+use crate::outputs::{FileKind, Outputs};
 use crate::panel::{Catalog, TimingReport, Verdict, VideoMode, import};
 
 #[derive(Args)]
@@ -101,10 +102,8 @@ pub fn timing(timing: &Timing) -> Result<(), Failure> {
         Some(Form::Modeline) => mode.ok_or_else(no_mode)?.modeline(),
         Some(Form::Dts) => mode.ok_or_else(no_mode)?.device_tree(),
     };
-    timing.output.print(json, &text);
-    warnings
-        .iter()
-        .for_each(|warning| eprintln!("warning: {warning}"));
+    timing.output.print(json, &text)?;
+    warnings.iter().for_each(warn);
     if violations.is_empty() {
         return Ok(());
     }
@@ -144,6 +143,7 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
     if !files::is_ron(output) {
         return Err(FileError::whole(output, "must end in .ron").into());
     }
+    Outputs::reading(&arguments.dts).claim(output, FileKind::Panel)?;
     let mut import = match &arguments.dts {
         Some(path) => import::from_device_tree(
             path,
@@ -159,7 +159,7 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
         .to_panel()
         .map_err(|cause| Failure::Usage(format!("{}: {cause}", import.source)))?;
     let (report, catalog) = (TimingReport::new(&panel), Catalog::with_users());
-    let is_output = |file: &PathBuf| file.canonicalize().ok() == output.canonicalize().ok();
+    let is_output = |file: &PathBuf| files::is_same_file(file, output);
     if let Ok(other) = catalog.find(&panel.name)
         && !catalog.files.get(&other.name).is_some_and(is_output)
     {
@@ -172,12 +172,9 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
         .warnings
         .extend(report.unguarded().map(str::to_owned));
     panel.save(output)?;
-    import
-        .warnings
-        .iter()
-        .for_each(|warning| eprintln!("warning: {warning}"));
+    import.warnings.iter().for_each(warn);
     let pixels = panel.pixels;
-    eprintln!(
+    say(format_args!(
         "Wrote {}: the panel {:?}, {}×{}, {}-bit dots, {:.2} Hz.\n{}\nIts optics, supply and power sequence are generic: compare them with its datasheet before you wire it.",
         output.display(),
         panel.name,
@@ -186,6 +183,6 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
         pixels.bits_per_dot,
         panel.refresh_hz(),
         report.on_bridge()
-    );
+    ));
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Users' files: forgiving, bounded reading, and saving that never leaves half a file.
 
+mod code_page;
+mod interrupt;
 mod ron_layout;
 mod ron_text;
 mod save;
@@ -7,10 +9,15 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
+#[cfg(any(feature = "gui", not(unix)))]
+pub(crate) use interrupt::finish_saves;
 pub use ron_layout::to_tidy_ron;
+pub(crate) use ron_text::{RonKind, ron_kind};
 pub use ron_text::{Version, first_field_among, parse_ron, to_ron};
+pub(crate) use save::{back_up, is_same_file, numbered, resolved};
 pub use save::{make_folder, save, save_image, unused_path};
 pub use text::{MAX_FILE_BYTES, read_source_code, read_text};
+pub(crate) use text::{decode_or_guess, read_bytes, with_plain_line_ends};
 
 /// A file that could not be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -43,6 +50,13 @@ impl FileError {
             path: path.to_owned(),
             cause: cause.to_string(),
         }
+    }
+
+    pub(crate) fn too_large(path: &Path, max_bytes: u64) -> Self {
+        Self::whole(
+            path,
+            format!("is larger than the limit of {} MiB", max_bytes >> 20),
+        )
     }
 
     /// An error at the place that follows the text `before`.

@@ -215,3 +215,27 @@ pub fn first_field_among(text: &str, fields: &[&'static str]) -> Option<&'static
             .find(|field| field.eq_ignore_ascii_case(token))
     })
 }
+
+/// The kinds of RON file that users keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RonKind {
+    Panel,
+    Set,
+    Record,
+}
+
+/// Which kind `text` is meant to be, whether or not it is sound.
+pub(crate) fn ron_kind(text: &str) -> Option<RonKind> {
+    let start: Vec<&str> = tokens(text).take(2).map(|(_, token)| token).collect();
+    match start[..] {
+        [name, "("] if name.eq_ignore_ascii_case("Panel") => Some(RonKind::Panel),
+        [name, "("] if name.eq_ignore_ascii_case("PatternSet") => Some(RonKind::Set),
+        [name, "("] if name.eq_ignore_ascii_case("Run") => Some(RonKind::Record),
+        ["(" | "#", _] => match first_field_among(text, &["pixels", "steps", "started"])? {
+            "pixels" => Some(RonKind::Panel),
+            "steps" => Some(RonKind::Set),
+            _ => Some(RonKind::Record),
+        },
+        _ => None,
+    }
+}

@@ -7,10 +7,11 @@ use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{ImageFormat, RgbImage};
 
 use super::FileError;
+use super::interrupt::uninterrupted;
 
 /// Replaces `path` with `bytes` in one step: a failure leaves the old file whole.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    replace(path, bytes).map_err(|error| {
+    uninterrupted(|| replace(path, bytes)).map_err(|error| {
         // The error's own text would name the temporary file.
         let cause = match error.kind() {
             io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
@@ -79,8 +80,37 @@ pub fn make_folder(path: &Path) -> Result<(), FileError> {
 
 /// A path in `folder` where there is nothing yet: `stem`, with a number if need be.
 pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    let stems =
-        std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}-{number}")));
-    let mut paths = stems.map(|stem| folder.join(stem).with_extension(extension));
+    let mut paths = numbered(stem).map(|stem| folder.join(stem).with_extension(extension));
     paths.find(|path| !path.exists()).unwrap_or_default()
+}
+
+/// `stem`, and then `stem` with each number from 2.
+pub(crate) fn numbered(stem: &str) -> impl Iterator<Item = String> {
+    std::iter::once(stem.to_owned()).chain((2..).map(move |number| format!("{stem}-{number}")))
+}
+
+/// Copies the file at `path` to a new name beside it, which ends in `.bak`, and returns that.
+pub(crate) fn back_up(path: &Path) -> Result<PathBuf, FileError> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| FileError::whole(path, format!("cannot be backed up: {error}")))?;
+    let numbered = (2..).map(|number| format!("{number}.bak"));
+    let endings = std::iter::once("bak".to_owned()).chain(numbered);
+    let mut backups = endings.map(|ending| path.with_added_extension(ending));
+    let backup = backups.find(|backup| backup.symlink_metadata().is_err());
+    let backup = backup.unwrap_or_default();
+    save(&backup, &bytes).map(|()| backup)
+}
+
+/// Whether both paths lead to one file, by any spelling or kind of link.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    // The comparison opens both, and opening a pipe would wait for its other end.
+    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// The real place of a file that need not exist yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let real = path.canonicalize().ok().or_else(in_real_folder);
+    real.unwrap_or(path)
 }

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::FileError;
+use super::{FileError, code_page};
 
 /// The largest text file that is read.
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end `\n`.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
-    let (text, failed) = decode(path)?;
+    let (text, failed) = decode(&read_bytes(path, MAX_FILE_BYTES)?);
     let Some(encoding) = failed else {
         return Ok(text);
     };
@@ -29,26 +29,49 @@ pub fn read_text(path: &Path) -> Result<String, FileError> {
 
 /// As [`read_text`], for source code: only its comments can be in an old encoding, and are let pass.
 pub fn read_source_code(path: &Path) -> Result<String, FileError> {
-    Ok(decode(path)?.0)
+    Ok(decode(&read_bytes(path, MAX_FILE_BYTES)?).0)
+}
+
+/// The whole file, unless it is larger than `max_bytes`.
+pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
+        .map_err(|error| FileError::whole(path, format!("cannot be read: {error}")))?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(FileError::too_large(path, max_bytes));
+    }
+    Ok(bytes)
+}
+
+/// Text as a spreadsheet saves it, which may be in a code page, with what was guessed if it is.
+/// `None` if it is no text at all.
+pub(crate) fn decode_or_guess(bytes: &[u8]) -> Option<(String, Option<String>)> {
+    let (text, guess) = match decode(bytes) {
+        (text, None) => (text, None),
+        (_, Some(encoding)) if encoding == UTF_8 => {
+            let unmarked = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+            let (text, guess) = code_page::guess(unmarked);
+            (with_plain_line_ends(&text), Some(guess))
+        }
+        _ => return None,
+    };
+    (!text.contains('\0')).then_some((text, guess))
 }
 
 /// The text, and the encoding if some of it was not in that.
-fn decode(path: &Path) -> Result<(String, Option<&'static Encoding>), FileError> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| FileError::whole(path, format!("cannot be read: {error}")))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        let cause = format!("is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        return Err(FileError::whole(path, cause));
-    }
+fn decode(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
     // These files start with ASCII, so a zero byte there gives unmarked UTF-16 away.
-    let (encoding, mark_bytes) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
+    let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    Ok((text, damaged.then_some(encoding)))
+    (with_plain_line_ends(&text), damaged.then_some(encoding))
+}
+
+/// `text` with every line ending in `\n`.
+pub(crate) fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }

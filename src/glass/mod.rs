@@ -8,6 +8,7 @@ mod colours;
 mod conditions;
 mod director;
 mod jones;
+pub(crate) mod labels;
 mod player;
 mod response;
 mod screen;

@@ -151,6 +151,25 @@ impl Position {
             DotOrder::Bgr => 2 - place,
         }
     }
+
+    /// The x and y of its pixel, counted from 0 as patterns are.
+    pub fn pixel(self) -> [u32; 2] {
+        [self.dot.saturating_sub(1) / 3, self.row.saturating_sub(1)]
+    }
+
+    /// The name of its filter's colour.
+    pub fn colour(self, panel: &Panel) -> &'static str {
+        ["red", "green", "blue"][self.channel(panel)]
+    }
+
+    /// The same place as a pixel with a colour, and in millimetres.
+    pub(crate) fn other_words(self, panel: &Panel) -> String {
+        let ([x, y], [x_mm, y_mm]) = (self.pixel(), self.centre_mm(panel));
+        format!(
+            "pixel {x}, {y} {}; {x_mm:.2}, {y_mm:.2} mm",
+            self.colour(panel)
+        )
+    }
 }
 
 impl std::fmt::Display for Position {
@@ -165,7 +184,7 @@ impl std::fmt::Display for Position {
 pub struct Defect {
     /// What it is.
     pub kind: Kind,
-    /// Where it is. Only a dot must have a position.
+    /// Where it is. Only a dot must have a position, unless a sheet has merely counted it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub at: Option<Position>,
     /// Needed by all but dots.
@@ -182,6 +201,14 @@ pub struct Defect {
 impl Defect {
     /// Says why this cannot be a defect of `panel`.
     pub fn check(&self, panel: &Panel) -> Result<(), String> {
+        if self.kind.is_dot() && self.at.is_none() {
+            return Err(format!("a {} needs its dot and row", self.kind.name()));
+        }
+        self.check_figures(panel)
+    }
+
+    /// As [`Self::check`], but lets a dot go without a position.
+    pub(crate) fn check_figures(&self, panel: &Panel) -> Result<(), String> {
         if let Some(at) = self.at {
             let last = Position::last(panel);
             for (name, value, last) in [("dot", at.dot, last.dot), ("row", at.row, last.row)] {
@@ -191,8 +218,6 @@ impl Defect {
                     ));
                 }
             }
-        } else if self.kind.is_dot() {
-            return Err(format!("a {} needs its dot and row", self.kind.name()));
         }
         for (name, size_mm) in [("width_mm", self.width_mm), ("length_mm", self.length_mm)] {
             match size_mm {
@@ -207,6 +232,15 @@ impl Defect {
             }
         }
         Ok(())
+    }
+
+    /// Makes a line's smaller size its width, and says whether it was not.
+    pub(crate) fn put_width_first(&mut self) -> bool {
+        let is_swapped = self.kind.shape() == Shape::Line && self.width_mm > self.length_mm;
+        if is_swapped {
+            std::mem::swap(&mut self.width_mm, &mut self.length_mm);
+        }
+        is_swapped
     }
 
     /// Its size, with the figure by which it is classed.

@@ -1,6 +1,7 @@
 //! Incoming inspection: a [`Run`] holds what was found on one module, and [`judge`] holds it
 //! against the panel's datasheet and [`Standard`]. `docs/inspection.md` is the manual.
 
+mod circumstances;
 mod crosshair;
 mod defect;
 pub mod export;
@@ -8,17 +9,25 @@ pub mod import;
 mod judge;
 mod lot;
 mod map;
+mod progress;
 mod quantity;
 mod reading;
 mod run;
 mod standard;
 mod step;
 
+pub(crate) use circumstances::check_backlight;
+pub use circumstances::{Circumstances, Warning};
+#[cfg(feature = "gui")]
+pub(crate) use circumstances::{RATED_PERCENT, ReadingDetails};
 pub use crosshair::crosshair;
 pub use defect::{Defect, Kind, MAX_DEFECTS, Position, Shape};
+#[cfg(feature = "gui")]
+pub(crate) use judge::{BACKLIGHT_ID, UNIFORMITY_ID};
 pub use judge::{Decision, Finding, Group, Inference, Outcome, Verdict, judge};
 pub use lot::{Lot, LotTable};
 pub use map::MapLabel;
+pub use progress::Progress;
 pub use quantity::Quantity;
 pub use reading::{Reading, Source};
 pub use run::{Looked, Run, Unit};

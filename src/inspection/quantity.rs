@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Field, key};
 use crate::names::UnknownName;
+use crate::numbers::Unit;
 use crate::panel::{Limits, Panel, Rating};
 
 pub(super) const NO_LIMITS: Limits = Limits {
@@ -65,6 +66,11 @@ impl Quantity {
         Self::with_points(points as u8).filter(applies).collect()
     }
 
+    /// Every quantity that any panel can have.
+    pub(super) fn every() -> impl Iterator<Item = Self> {
+        Self::with_points(25)
+    }
+
     fn with_points(points: u8) -> impl Iterator<Item = Self> {
         use Quantity::*;
         let colours = Field::MEASURED.map(|field| [X(field), Y(field)]);
@@ -120,6 +126,25 @@ impl Quantity {
     /// Its unit; empty for a ratio or a count.
     pub fn unit(self) -> &'static str {
         self.words().2
+    }
+
+    /// Its name without the unit.
+    pub(super) fn stem(self) -> String {
+        self.words().0
+    }
+
+    /// The unit that its readings are converted to.
+    pub(crate) fn base_unit(self) -> Unit {
+        match self {
+            Self::Contrast => Unit::RATIO,
+            Self::OutsideFaults => Unit::COUNT,
+            _ => Unit::named(self.unit()).unwrap_or(Unit::PLAIN),
+        }
+    }
+
+    /// A `figure` of it, followed by any unit.
+    pub(super) fn with_unit(self, figure: impl std::fmt::Display) -> String {
+        format!("{figure} {}", self.unit()).trim_end().to_owned()
     }
 
     /// Whether it is a figure of the light, which needs the warm-up.
@@ -230,7 +255,7 @@ impl TryFrom<String> for Quantity {
     /// The unit may be left off.
     fn try_from(name: String) -> Result<Self, UnknownName> {
         let typed = key(&name.replace('²', "2"));
-        let found = Self::with_points(25).find(|q| q.words().0 == typed || q.name() == typed);
+        let found = Self::every().find(|q| q.words().0 == typed || q.name() == typed);
         found.ok_or_else(|| {
             let names: Vec<_> = Self::with_points(5).map(Self::name).collect();
             UnknownName::new("quantity", &name, names.iter().map(String::as_str))

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use jiff::{Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
-use super::{Defect, Field, MAX_DEFECTS, Quantity, Reading, Step};
-use crate::files::{self, FileError, Version};
+use super::{Circumstances, Defect, Field, MAX_DEFECTS, Quantity, Reading, Step, check_backlight};
+use crate::files::{self, FileError, RonKind, Version, is_default};
 use crate::names::slug;
 use crate::panel::Panel;
 
@@ -36,6 +36,9 @@ pub struct Run {
     /// What was found on them.
     #[serde(default)]
     pub defects: Vec<Defect>,
+    /// How all that came about.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub circumstances: Circumstances,
 }
 
 /// The operator's words about a module. Any of them may be empty.
@@ -77,11 +80,13 @@ impl Run {
             readings: BTreeMap::new(),
             searched: BTreeMap::new(),
             defects: Vec::new(),
+            circumstances: Circumstances::default(),
         }
     }
 
     /// Takes `defects` as all that a whole search found, in place of any earlier ones.
     pub fn set_defect_list(&mut self, defects: Vec<Defect>) {
+        self.forget_defects();
         self.defects = defects;
         self.searched = Field::SEARCHED.map(|field| (field, Looked::Listed)).into();
     }
@@ -127,8 +132,12 @@ impl Run {
             return Err(fault("defects", format!("must be at most {MAX_DEFECTS}")));
         }
         for (number, defect) in (1..).zip(&self.defects) {
-            let checked = defect.check(panel);
+            let checked = defect.check_figures(panel);
             checked.map_err(|cause| fault("defects", format!("entry {number}: {cause}")))?;
+        }
+        if let Some(percent) = self.circumstances.backlight_percent {
+            check_backlight(percent)
+                .map_err(|cause| fault("circumstances.backlight_percent", cause))?;
         }
         self.readings.iter().try_for_each(|(quantity, reading)| {
             let warm = reading.warm_min.unwrap_or_default();
@@ -152,9 +161,7 @@ impl Run {
         for path in paths.filter(|path| files::is_ron(path)) {
             let read = files::read_text(&path).and_then(|text| {
                 // A panel file or a set may lie beside the records.
-                if files::first_field_among(&text, &["started", "pixels", "steps"])
-                    .is_some_and(|field| field != "started")
-                {
+                if matches!(files::ron_kind(&text), Some(RonKind::Panel | RonKind::Set)) {
                     return Ok(None);
                 }
                 let run: Self = files::parse_ron(&path, &text)?;
@@ -168,6 +175,19 @@ impl Run {
         }
         runs.sort_by(|a, b| (a.1.started, &a.0).cmp(&(b.1.started, &b.0)));
         (runs, problems)
+    }
+
+    /// Writes the record. A file that this would replace is backed up first, unless it is the one
+    /// that the run was `read_from`. Returns the backup.
+    pub(crate) fn save_over(
+        &self,
+        path: &Path,
+        read_from: Option<&Path>,
+    ) -> Result<Option<PathBuf>, FileError> {
+        let was_read = read_from.is_some_and(|source| files::is_same_file(source, path));
+        let is_lost = !was_read && path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0);
+        let backup = is_lost.then(|| files::back_up(path)).transpose()?;
+        self.save(path).map(|()| backup)
     }
 
     /// Writes the record.

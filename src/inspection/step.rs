@@ -198,7 +198,10 @@ impl Step {
         };
         match self {
             Self::Identify | Self::Verdict => return conditions,
-            Self::WarmUp => add(format!("{} min", optical.warm_up_min), None),
+            Self::WarmUp => add(
+                format!("{} min at rated current", optical.warm_up_min),
+                None,
+            ),
             Self::Supply => {
                 let pattern = &panel.electrical.current_pattern;
                 add(format!("VDD {} V", panel.electrical.vdd_v.typ), None);
@@ -206,13 +209,21 @@ impl Step {
                 add(name, pattern.reason());
             }
             Self::Search(_) => {
-                standard.inspect(|standard| add(standard.viewing_words(), None));
+                if let Some(standard) = standard {
+                    add(
+                        standard.viewing_words(),
+                        panel.notes.viewing_distance_inferred.as_deref(),
+                    );
+                }
                 if panel.electrical.bias.is_some() {
                     add("VCONT at the best contrast".to_owned(), None);
                 }
             }
             Self::Brightness | Self::Colour(_) | Self::Response => {
-                add(format!("After {} min", optical.warm_up_min), None);
+                add(
+                    format!("After {} min at rated current", optical.warm_up_min),
+                    None,
+                );
                 add(format!("{} mm spot, head on", optical.spot_mm), None);
             }
         }

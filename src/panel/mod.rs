@@ -27,7 +27,7 @@ pub use timing::{
     Timing,
 };
 
-use crate::files::Version;
+use crate::files::{Version, is_default};
 use crate::inspection::Standard;
 
 /// One LCD module.
@@ -50,6 +50,27 @@ pub struct Panel {
     /// The way up; the way down is its reverse.
     pub power: Sourced<Vec<PowerStep>>,
     pub inspection: Option<Standard>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Notes,
+}
+
+/// What is to be known about figures whose own fields cannot say it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Notes {
+    /// Why `mechanical.dot_order` was chosen, if it is inferred.
+    #[serde(skip_serializing_if = "is_default")]
+    pub dot_order_inferred: Option<String>,
+    /// Why `inspection.viewing.distance_mm` was chosen, if it is inferred.
+    #[serde(skip_serializing_if = "is_default")]
+    pub viewing_distance_inferred: Option<String>,
+    /// The ids of the lines of an inferred size table that are in doubt. Its other lines are stated.
+    #[serde(skip_serializing_if = "is_default")]
+    pub inferred_size_rules: Vec<String>,
+    /// The highest frame rate that an STN's datasheet recommends. It is no limit.
+    #[serde(skip_serializing_if = "is_default")]
+    pub recommended_max_refresh_hz: Option<f64>,
 }
 
 /// The document that the figures come from.
@@ -96,7 +117,7 @@ pub struct Size {
     pub height: f64,
 }
 
-/// The colour filters across a pixel, as the datasheet prints them.
+/// The colour filters across a pixel, from the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DotOrder {
     Rgb,

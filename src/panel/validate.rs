@@ -49,6 +49,9 @@ pub fn validate(panel: &Panel) -> Result<(), Fault> {
     optics(panel)?;
     timing(panel)?;
     supplies(panel)?;
+    if let Some(hz) = panel.notes.recommended_max_refresh_hz {
+        positive("notes.recommended_max_refresh_hz", hz)?;
+    }
     panel
         .inspection
         .iter()

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod color;
+mod decode;
 mod definition;
 mod frame;
 mod frame_loop;
@@ -9,6 +10,7 @@ mod layers;
 mod length;
 mod library;
 mod parameter;
+mod picture_end;
 mod picture_file;
 mod reduce;
 mod set;
@@ -17,6 +19,7 @@ mod text;
 mod thumbnail;
 
 pub use color::Color;
+pub(crate) use decode::PICTURE_EXTENSIONS;
 pub use definition::{Group, Pattern, PatternError};
 pub use frame::{Frame, widen};
 pub use frame_loop::FrameLoop;

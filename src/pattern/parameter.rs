@@ -43,6 +43,19 @@ pub enum Value {
     Choice(&'static str),
 }
 
+#[cfg(feature = "gui")]
+impl Parameter {
+    /// The unit that its help names.
+    pub(crate) fn unit(&self) -> crate::numbers::Unit {
+        use crate::numbers::Unit;
+        match self.help {
+            help if help.ends_with("in %") => Unit::PERCENT,
+            help if help.ends_with("in pixels") || help.starts_with("Pixels") => Unit::PIXELS,
+            _ => Unit::PLAIN,
+        }
+    }
+}
+
 impl Kind {
     /// The value that `text` stands for, or what it should have been.
     pub(super) fn parse(self, text: &str) -> Result<Value, String> {

@@ -3,14 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use image::imageops::{self, FilterType};
-use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult, Limits, RgbaImage};
+use image::{DynamicImage, GenericImageView, RgbaImage};
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
+use super::decode::{Decoded, decode};
 use super::frame::widen;
 use crate::files::{FileError, is_default};
 
-const MAX_SIDE_PIXELS: u32 = 8192;
+/// A picture with a longer side is first averaged down to this, which is far quicker than filtering it.
+const FILTERED_SIDE_PIXELS: u32 = 8192;
 
 /// What is done with a picture that is not the size of its place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -28,7 +30,7 @@ pub enum Fit {
     Tile,
 }
 
-/// A PNG, BMP, JPEG or PNM file on a whole panel.
+/// A picture file on a whole panel.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PlacedPicture {
@@ -43,80 +45,49 @@ pub struct PlacedPicture {
 pub struct Fitted {
     /// The size of the place, with its colours multiplied by their alpha.
     pixels: RgbaImage,
-    /// Says so, if it was scaled.
+    /// Says so, if it was scaled or is one of several in its file.
     pub notice: Option<String>,
 }
 
 impl Fitted {
     /// Neither side may be zero.
-    pub fn load(path: &Path, fit: Fit, [width, height]: [u32; 2]) -> Result<Self, FileError> {
-        let source = decode(path).map(premultiplied).map_err(|error| {
-            let cause = match error {
-                image::ImageError::Limits(_) => {
-                    format!("is larger than the limit of {MAX_SIDE_PIXELS} pixels a side")
-                }
-                image::ImageError::IoError(error) if error.raw_os_error().is_some() => {
-                    format!("cannot be read: {error}")
-                }
-                _ => format!("cannot be read as PNG, BMP, JPEG or PNM: {error}"),
-            };
-            FileError::whole(path, cause)
-        })?;
-        let (its_width, its_height) = source.dimensions();
-        if (its_width, its_height) == (width, height) {
-            return Ok(Self {
-                pixels: source,
-                notice: None,
-            });
-        }
+    pub fn load(path: &Path, fit: Fit, size: [u32; 2]) -> Result<Self, FileError> {
+        let Decoded { image, has_more } =
+            decode(path).map_err(|error| FileError::whole(path, error))?;
+        let (its_size, [width, height]) = ([image.width(), image.height()], size);
+        let (picture, how) = match fit {
+            _ if its_size == size => (premultiplied(image), None),
+            Fit::Fit => (
+                scaled(image, largest_within(its_size, size)),
+                Some("scaled to fit"),
+            ),
+            // Cut first: a thin picture scaled to cover the panel could be enormous.
+            Fit::Crop => (
+                scaled(middle(image, largest_within(size, its_size)), size),
+                Some("scaled and cropped to"),
+            ),
+            Fit::Center => (premultiplied(middle(image, size)), None),
+            Fit::Tile => (premultiplied(image.crop_imm(0, 0, width, height)), None),
+        };
         let mut pixels = RgbaImage::new(width, height);
-        let mut centre = |picture: &RgbaImage| {
-            let margin = |room: u32, side: u32| (i64::from(room) - i64::from(side)) / 2;
-            imageops::replace(
-                &mut pixels,
-                picture,
-                margin(width, picture.width()),
-                margin(height, picture.height()),
-            );
-        };
-        let scaled = match fit {
-            Fit::Fit => {
-                let [width, height] = largest_within([its_width, its_height], [width, height]);
-                centre(&imageops::resize(
-                    &source,
-                    width,
-                    height,
-                    FilterType::Triangle,
-                ));
-                Some("scaled to fit")
-            }
-            Fit::Crop => {
-                // Cut first: a thin picture scaled to cover the panel could be enormous.
-                let [kept_width, kept_height] =
-                    largest_within([width, height], [its_width, its_height]);
-                let (left, top) = ((its_width - kept_width) / 2, (its_height - kept_height) / 2);
-                let kept = imageops::crop_imm(&source, left, top, kept_width, kept_height);
-                centre(&imageops::resize(
-                    &*kept,
-                    width,
-                    height,
-                    FilterType::Triangle,
-                ));
-                Some("scaled and cropped to")
-            }
-            Fit::Center => {
-                centre(&source);
-                None
-            }
-            Fit::Tile => {
-                imageops::tile(&mut pixels, &source);
-                None
-            }
-        };
+        if fit == Fit::Tile {
+            imageops::tile(&mut pixels, &picture);
+        } else {
+            let left = (width - picture.width()) / 2;
+            let top = (height - picture.height()) / 2;
+            imageops::replace(&mut pixels, &picture, left.into(), top.into());
+        }
         let name = path.file_name().unwrap_or_default().display();
-        let notice = scaled.map(|how| {
+        let [its_width, its_height] = its_size;
+        let scaling = how.map(|how| {
             format!("{name} is {its_width}×{its_height}, and is {how} {width}×{height}")
         });
+        let first =
+            has_more.then(|| format!("{name} holds several pictures, and the first is shown"));
+        let notice = scaling
+            .into_iter()
+            .chain(first)
+            .reduce(|a, b| a + "; " + &b);
         Ok(Self { pixels, notice })
     }
 
@@ -155,6 +126,9 @@ fn premultiplied(image: DynamicImage) -> RgbaImage {
     } else {
         image.into_rgba8()
     };
+    if !color.has_alpha() {
+        return pixels;
+    }
     for image::Rgba([r, g, b, alpha]) in pixels.pixels_mut() {
         for value in [r, g, b] {
             *value = times(*value, *alpha);
@@ -163,18 +137,42 @@ fn premultiplied(image: DynamicImage) -> RgbaImage {
     pixels
 }
 
-fn decode(path: &Path) -> ImageResult<DynamicImage> {
-    let mut limits = Limits::default();
-    (limits.max_image_width, limits.max_image_height) =
-        (Some(MAX_SIDE_PIXELS), Some(MAX_SIDE_PIXELS));
-    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
-    reader.limits(limits);
-    let mut decoder = reader.into_decoder()?;
-    let orientation = decoder.orientation()?;
-    let mut image = DynamicImage::from_decoder(decoder)?;
-    if image.width() == 0 || image.height() == 0 {
-        return Err(std::io::Error::other("it has no pixels").into());
+/// The middle of `image`, no larger than `size`.
+fn middle(image: DynamicImage, [width, height]: [u32; 2]) -> DynamicImage {
+    let left = image.width().saturating_sub(width) / 2;
+    let top = image.height().saturating_sub(height) / 2;
+    image.crop_imm(left, top, width, height)
+}
+
+fn scaled(image: DynamicImage, [width, height]: [u32; 2]) -> RgbaImage {
+    let (its_width, its_height) = image.dimensions();
+    let source = if its_width.max(its_height) > FILTERED_SIDE_PIXELS {
+        // Blocks of at most a third of a panel's pixel leave the filter its say.
+        let block = (its_width / width).min(its_height / height) / 3;
+        averaged(&image, block.max(1))
+    } else {
+        premultiplied(image)
+    };
+    imageops::resize(&source, width, height, FilterType::Triangle)
+}
+
+/// Each pixel is the mean of a square of `side` pixels. It goes strip by strip to save memory.
+fn averaged(image: &DynamicImage, side: u32) -> RgbaImage {
+    let (width, height) = image.dimensions();
+    let mut small = RgbaImage::new(width.div_ceil(side), height.div_ceil(side));
+    for (row, top) in small.rows_mut().zip((0..height).step_by(side as usize)) {
+        let strip = premultiplied(image.crop_imm(0, top, width, side));
+        for (pixel, left) in row.zip((0..width).step_by(side as usize)) {
+            let block = strip.view(left, 0, side.min(width - left), strip.height());
+            let count = u64::from(block.width() * block.height());
+            let mut sums = [0; 4];
+            for (_, _, part) in block.pixels() {
+                for (sum, value) in sums.iter_mut().zip(part.0) {
+                    *sum += u64::from(value);
+                }
+            }
+            pixel.0 = sums.map(|sum| ((sum + count / 2) / count) as u8);
+        }
     }
-    image.apply_orientation(orientation);
-    Ok(image)
+    small
 }

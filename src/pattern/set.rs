@@ -135,12 +135,8 @@ impl PatternSet {
 
 /// The real folder of a set's file, which need not exist yet.
 fn folder_of(path: &Path) -> PathBuf {
-    let path = path
-        .canonicalize()
-        .or_else(|_| std::path::absolute(path))
-        .unwrap_or_default();
-    let folder = path.parent().unwrap_or(&path);
-    folder.canonicalize().unwrap_or_else(|_| folder.to_owned())
+    let path = files::resolved(path);
+    path.parent().unwrap_or(&path).to_owned()
 }
 
 /// The name of the exported picture of step `index` of `count`, counted from 0.

@@ -137,6 +137,16 @@ impl Content {
     }
 
     /// The paths of the pictures in it.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let mut content = self.clone();
+        content
+            .files_mut()
+            .into_iter()
+            .map(std::mem::take)
+            .collect()
+    }
+
+    /// The paths of the pictures in it, to be changed.
     pub fn files_mut(&mut self) -> Vec<&mut PathBuf> {
         match self {
             Self::Pattern(_) => Vec::new(),

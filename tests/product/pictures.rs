@@ -35,7 +35,8 @@ fn a_picture_passes_untouched_at_the_panels_size_and_is_fitted_at_another() {
     );
 
     for (content, cause) in [
-        ("P6 9000 9000 255 ", "limit of 8192"),
+        ("P6 16385 12288 255 ", "limit of 200 megapixels"),
+        ("P6 65536 1 255 ", "65535 pixels a side"),
         ("words", "cannot be read as"),
     ] {
         std::fs::write(rig.home().join("bad.ppm"), content).unwrap();

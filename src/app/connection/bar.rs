@@ -5,9 +5,10 @@ use bridge_core::message::{Power, Status};
 use egui_phosphor::regular as icon;
 
 use super::Connection;
+use crate::app::number_box::NumberBox;
 use crate::app::{theme, widgets};
 use crate::link::{LinkError, Picture, Report, SIM_PORT, list_ports};
-use crate::numbers::parse_number;
+use crate::numbers::Unit;
 
 impl Connection {
     pub fn show(&mut self, ui: &mut Ui, picture: Option<&Picture>) {
@@ -97,30 +98,26 @@ impl Connection {
     fn levels(&mut self, ui: &mut Ui, status: &Status) {
         let before = self.levels;
         let mut percent = before.backlight_percent.unwrap_or(status.backlight_percent);
-        if ui
-            .add(
-                egui::Slider::new(&mut percent, 0..=100)
+        // A level goes to a real panel, so only a finished number counts.
+        let backlight =
+            NumberBox::new(&mut percent, 0..=100, Unit::PERCENT).show_slider(ui, |slider| {
+                slider
+                    .update_while_editing(false)
                     .suffix(" %")
-                    .text("Backlight"),
-            )
-            .changed()
-        {
+                    .text("Backlight")
+            });
+        if backlight.changed() {
             self.levels.backlight_percent = Some(percent);
         }
         if let Some(range) = status.panel.and_then(|(config, _)| config.vcont) {
             let volts = |mv: u16| f64::from(mv) / 1e3;
             let mut vcont_v = volts(before.vcont_mv.or(status.vcont_mv).unwrap_or(range.typ_mv));
-            let slider = egui::Slider::new(&mut vcont_v, volts(range.min_mv)..=volts(range.max_mv));
-            if ui
-                .add(
-                    slider
-                        .fixed_decimals(2)
-                        .custom_parser(parse_number)
-                        .suffix(" V")
-                        .text("Contrast, VCONT"),
-                )
-                .changed()
-            {
+            let range_v = volts(range.min_mv)..=volts(range.max_mv);
+            let vcont = NumberBox::new(&mut vcont_v, range_v, Unit::V).show_slider(ui, |slider| {
+                let slider = slider.update_while_editing(false).fixed_decimals(2);
+                slider.suffix(" V").text("Contrast, VCONT")
+            });
+            if vcont.changed() {
                 self.levels.vcont_mv = Some((vcont_v * 1e3).round() as u16);
             }
         }

@@ -1,7 +1,6 @@
 //! A panel's figures as the sections and rows of a datasheet.
 
 use super::timing_rows::timing;
-use crate::inspection::Standard;
 use crate::panel::{AtTemperature, Backlight, Chromaticity, Limits, Mode, Panel, Size, Sourced};
 
 pub enum Value {
@@ -127,7 +126,7 @@ pub fn sections(panel: &Panel) -> Vec<Section> {
             panel.electrical.generic,
             section("Electrical", electrical(panel)),
         ),
-        section("Timing", timing(&panel.timing)),
+        section("Timing", timing(panel)),
         section("Power sequence (down is the reverse)", power(panel)),
         section("Inspection standard", inspection(panel)),
         section("Pins", pins(panel)),
@@ -161,7 +160,10 @@ fn mechanical(panel: &Panel) -> Vec<Row> {
     rows.push(size("Dot pitch", mechanical.dot_pitch_mm));
     rows.extend(mechanical.dot_size_mm.map(|dot| size("Dot size", dot)));
     rows.extend([
-        text("Dot order", words(mechanical.dot_order).to_uppercase()),
+        Row {
+            inferred: panel.notes.dot_order_inferred.clone(),
+            ..text("Dot order", words(mechanical.dot_order).to_uppercase())
+        },
         text("Polarizer", &mechanical.polarizer),
         figure(
             "Mass",
@@ -356,7 +358,7 @@ fn power(panel: &Panel) -> Vec<Row> {
 }
 
 fn inspection(panel: &Panel) -> Vec<Row> {
-    let rules = panel.inspection.iter().flat_map(Standard::rows);
+    let rules = panel.inspection.iter().flat_map(|it| it.rows_of(panel));
     rules
         .map(|(rule, limit, inferred)| Row {
             inferred,

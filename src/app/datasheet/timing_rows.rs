@@ -1,16 +1,20 @@
 //! The rows of the timing section.
 
 use super::rows::{Row, Value, cell, figure, sourced, text, words};
-use crate::panel::{Blanking, PeriodLimits, TftTiming, Timing};
+use crate::panel::{Blanking, Panel, PeriodLimits, TftTiming, Timing};
 
-pub fn timing(timing: &Timing) -> Vec<Row> {
-    match timing {
+pub fn timing(panel: &Panel) -> Vec<Row> {
+    match &panel.timing {
         Timing::Tft(tft) => tft_timing(tft),
         Timing::DualStn(stn) => {
             let mut rows = vec![
                 figure("Clock, CP", stn.clock_mhz, "MHz"),
                 figure("Frame rate", stn.refresh_hz, "Hz"),
             ];
+            let recommended = panel.notes.recommended_max_refresh_hz;
+            rows.extend(
+                recommended.map(|hz| text("Frame rate, recommended", format!("up to {hz} Hz"))),
+            );
             rows.extend(
                 stn.switching_ns
                     .iter()

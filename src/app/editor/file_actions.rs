@@ -16,6 +16,7 @@ use crate::app::screen::Tab;
 use crate::app::widgets;
 use crate::files;
 use crate::names::{slug, title};
+use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
 use crate::pattern::{Content, Fit, PatternSet, PlacedPicture, Step, set_file_name};
 
@@ -165,7 +166,7 @@ impl FileActions {
 
     fn save(&mut self, path: &Path, bench: &mut Bench) {
         let next = self.after_save.take();
-        match bench.document.save(path) {
+        match claim(path, FileKind::Set, bench).and_then(|()| bench.document.save(path)) {
             Ok(()) => {
                 remember(path, bench);
                 bench.toasts.notice(format!("Saved {}", path.display()));
@@ -222,8 +223,10 @@ impl FileActions {
                 }
             }
             Purpose::ExportFrame(image) => {
+                let claimed = claim(&path, FileKind::Export, bench);
                 bench.toasts.report(
-                    files::save_image(&path, image)
+                    claimed
+                        .and_then(|()| files::save_image(&path, image))
                         .map(|()| format!("Exported {}", path.display())),
                 );
             }
@@ -277,6 +280,12 @@ fn open(
         }
         Err(error) => bench.toasts.error(error),
     }
+}
+
+/// Says why a file of this `kind` must not be written to `path`, with the open set's pictures in mind.
+fn claim(path: &Path, kind: FileKind, bench: &Bench) -> Result<(), files::FileError> {
+    let steps = bench.document.steps().iter();
+    Outputs::reading(steps.flat_map(|step| step.content.files())).claim(path, kind)
 }
 
 fn reveal_set(bench: &mut Bench) {

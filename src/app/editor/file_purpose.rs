@@ -12,9 +12,7 @@ const SETS: FileKind = FileKind {
 };
 const PICTURES: FileKind = FileKind {
     name: "Pictures",
-    extensions: &[
-        "png", "bmp", "jpg", "jpeg", "pnm", "ppm", "pgm", "pbm", "pam",
-    ],
+    extensions: crate::pattern::PICTURE_EXTENSIONS,
 };
 const PANELS: FileKind = FileKind {
     name: "Panels",

@@ -2,9 +2,10 @@
 
 use bevy_egui::egui::{self, Slider, Ui};
 
+use crate::app::number_box::NumberBox;
 use crate::app::widgets;
 use crate::names::title;
-use crate::numbers::parse_number;
+use crate::numbers::Unit;
 use crate::pattern::{Color, Kind, Parameter, Pattern, Value, widen};
 
 /// Returns the name of the parameter that was changed. Levels are shown in the panel's `bits`.
@@ -28,29 +29,22 @@ pub fn show(ui: &mut Ui, pattern: &mut Pattern, bits: u8) -> Option<&'static str
 fn control(ui: &mut Ui, parameter: &Parameter, value: &mut Value, bits: u8) {
     let max = u8::MAX >> (8 - bits);
     ui.spacing_mut().slider_width = (ui.available_width() - 72.0).max(60.0);
-    // Clamping only on edits leaves alone a value that has more decimals than are shown.
-    let add = |ui: &mut Ui, slider: Slider| {
-        drop(
-            ui.add(
-                slider
-                    .clamping(egui::SliderClamping::Edits)
-                    .custom_parser(parse_number)
-                    .trailing_fill(true),
-            ),
-        )
-    };
     match (parameter.kind, value) {
         (Kind::Whole { min, max }, Value::Number(number)) => {
-            let slider = Slider::new(number, min.into()..=max.into()).integer();
-            add(ui, slider.logarithmic(min > 0 && max > 100));
+            let mut whole = *number as i32;
+            NumberBox::new(&mut whole, min..=max, parameter.unit()).show_slider(ui, |slider| {
+                styled(slider).logarithmic(min > 0 && max > 100)
+            });
+            *number = whole.into();
         }
         (Kind::Decimal { min, max }, Value::Number(number)) => {
-            add(ui, Slider::new(number, min..=max).max_decimals(2))
+            NumberBox::new(number, min..=max, parameter.unit())
+                .show_slider(ui, |slider| styled(slider).max_decimals(2));
         }
         (Kind::Level, Value::Number(number)) => {
             let mut byte = *number as u8;
             level(&mut byte, bits, |level| {
-                add(ui, Slider::new(level, 0..=max))
+                NumberBox::new(level, 0..=max, Unit::PLAIN).show_slider(ui, styled);
             });
             *number = byte.into();
         }
@@ -63,10 +57,9 @@ fn control(ui: &mut Ui, parameter: &Parameter, value: &mut Value, bits: u8) {
             }
             for (byte, name) in rgb.iter_mut().zip(["Red", "Green", "Blue"]) {
                 level(byte, bits, |level| {
-                    drop(
-                        ui.add(egui::DragValue::new(level).range(0..=max))
-                            .on_hover_text(format!("{name}, from 0 to {max}")),
-                    )
+                    NumberBox::new(level, 0..=max, Unit::PLAIN)
+                        .show(ui, |field| field)
+                        .on_hover_text(format!("{name}, from 0 to {max}"));
                 });
             }
         }
@@ -76,6 +69,13 @@ fn control(ui: &mut Ui, parameter: &Parameter, value: &mut Value, bits: u8) {
         }
         _ => {}
     }
+}
+
+/// Clamping only on edits leaves alone a value that has more decimals than are shown.
+fn styled(slider: Slider) -> Slider {
+    slider
+        .clamping(egui::SliderClamping::Edits)
+        .trailing_fill(true)
 }
 
 /// Lets `edit` change the panel's level of an 8-bit value, whose low bits stay unless it does.

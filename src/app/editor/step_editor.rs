@@ -10,8 +10,9 @@ use super::memory_gauge::MemoryGauge;
 use super::parameters;
 use crate::app::bench::Bench;
 use crate::app::commands::FileCommand;
+use crate::app::number_box::NumberBox;
 use crate::app::{theme, widgets};
-use crate::numbers::parse_number;
+use crate::numbers::Unit;
 use crate::pattern::{Content, DEFAULT_DWELL_S, Fit, MAX_DWELL_S, Pattern, PlacedPicture, Step};
 
 const MAX_NAME_CHARS: usize = 200;
@@ -191,13 +192,9 @@ fn picture(ui: &mut Ui, bench: &mut Bench, picture: &mut PlacedPicture) {
 fn dwell(ui: &mut Ui, step: &mut Step) {
     widgets::field(ui, "Dwell", |ui| {
         let mut dwell_s = step.dwell_s.unwrap_or(DEFAULT_DWELL_S);
-        let value = egui::DragValue::new(&mut dwell_s)
-            .range(0.0..=MAX_DWELL_S)
-            .speed(0.1)
-            .max_decimals(2)
-            .custom_parser(parse_number)
-            .suffix(" s");
-        if ui.add(value).changed() {
+        let field = NumberBox::new(&mut dwell_s, 0.0..=MAX_DWELL_S, Unit::S)
+            .show(ui, |field| field.speed(0.1).max_decimals(3).suffix(" s"));
+        if field.changed() {
             step.dwell_s = Some(dwell_s);
         }
         ui.label(RichText::new("when played").weak());

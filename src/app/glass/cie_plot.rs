@@ -3,9 +3,11 @@
 use bevy_egui::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
+use glam::DVec2;
 
 use crate::app::theme;
 use crate::glass::cie;
+use crate::glass::labels::{self, Area};
 use crate::panel::{Chromaticity, Optical};
 
 /// The largest x and y on the axes.
@@ -21,14 +23,15 @@ const LABELLED_NM: [u32; 7] = [470, 490, 520, 540, 560, 580, 610];
 pub fn show(ui: &mut Ui, optical: &Optical, marks: &[(&str, [f64; 2])]) {
     let size = SPAN * (ui.available_width() - MARGIN.x).max(1.0) / SPAN.x;
     let (whole, response) = ui.allocate_exact_size(size + MARGIN, egui::Sense::hover());
-    let plot = Plot {
+    let mut plot = Plot {
+        notes: Vec::new(),
         painter: ui.painter_at(whole),
         area: Rect::from_min_size(whole.min + vec2(MARGIN.x, 0.0), size),
     };
     plot.axes();
     plot.locus();
     plot.gamuts(optical);
-    marks.iter().for_each(|&(label, xy)| plot.mark(label, xy));
+    plot.marks(marks);
     if let Some(pointer) = response.hover_pos().filter(|&at| plot.area.contains(at)) {
         let xy = (pointer - plot.area.left_bottom()) / size * SPAN;
         response.on_hover_text_at_pointer(format!("x {:.3}  y {:.3}", xy.x, -xy.y));
@@ -38,6 +41,8 @@ pub fn show(ui: &mut Ui, optical: &Optical, marks: &[(&str, [f64; 2])]) {
 struct Plot {
     painter: Painter,
     area: Rect,
+    /// Where there are words already.
+    notes: Vec<Rect>,
 }
 
 impl Plot {
@@ -45,12 +50,13 @@ impl Plot {
         self.area.left_bottom() + vec2(x as f32, -y as f32) / SPAN * self.area.size()
     }
 
-    fn note(&self, at: Pos2, anchor: Align2, text: impl ToString) -> Rect {
+    fn note(&mut self, at: Pos2, anchor: Align2, text: impl ToString) {
         let font = FontId::proportional(10.0);
-        self.painter.text(at, anchor, text, font, theme::MUTED)
+        self.notes
+            .push(self.painter.text(at, anchor, text, font, theme::MUTED));
     }
 
-    fn axes(&self) {
+    fn axes(&mut self) {
         self.painter.rect_filled(self.area, 0, theme::BACKDROP);
         let stroke = Stroke::new(1.0, theme::RAISED);
         for value in [0.2, 0.4, 0.6, 0.8] {
@@ -69,7 +75,7 @@ impl Plot {
         self.note(y_end - vec2(4.0, 0.0), Align2::RIGHT_TOP, "y");
     }
 
-    fn locus(&self) {
+    fn locus(&mut self) {
         let between =
             |a: [f64; 2], b: [f64; 2], share: f64| [0, 1].map(|i| egui::lerp(a[i]..=b[i], share));
         let mut rim: Vec<_> = cie::locus().map(|(_, xy)| xy).collect();
@@ -105,7 +111,7 @@ impl Plot {
         }
     }
 
-    fn gamuts(&self, optical: &Optical) {
+    fn gamuts(&mut self, optical: &Optical) {
         let typical = |colour: Chromaticity| self.at([colour.x.typ, colour.y.typ]);
         let (srgb, panel) = (Stroke::new(1.0, theme::TEXT), Stroke::new(1.5, theme::TEXT));
         let boxed = Stroke::new(1.0, Color32::from_white_alpha(110));
@@ -129,34 +135,62 @@ impl Plot {
                 .circle_filled(typical(colour), 2.0, theme::TEXT);
         }
 
-        let key = |row: f32, label: &str| {
-            let end = self.area.right_top() + vec2(-6.0, 11.0 + 14.0 * row);
-            self.note(end - vec2(22.0, 0.0), Align2::RIGHT_CENTER, label);
-            [end - vec2(16.0, 0.0), end]
-        };
-        self.painter.line_segment(key(0.0, "Typical"), panel);
-        let limits = Rect::from_points(&key(1.0, "Limits")).expand2(vec2(-3.0, 4.0));
+        let [typical, limits, dashed] =
+            [(0.0, "Typical"), (1.0, "Limits"), (2.0, "sRGB")].map(|(row, label)| {
+                let end = self.area.right_top() + vec2(-6.0, 11.0 + 14.0 * row);
+                self.note(end - vec2(22.0, 0.0), Align2::RIGHT_CENTER, label);
+                [end - vec2(16.0, 0.0), end]
+            });
+        self.painter.line_segment(typical, panel);
+        let limits = Rect::from_points(&limits).expand2(vec2(-3.0, 4.0));
         self.painter
             .rect_stroke(limits, 0, boxed, StrokeKind::Middle);
-        self.painter.extend(dashes(&key(2.0, "sRGB")));
+        self.painter.extend(dashes(&dashed));
     }
 
-    fn mark(&self, label: &str, xy: [f64; 2]) {
-        let at = self.area.clamp(self.at(xy));
-        self.painter
-            .circle(at, 3.5, theme::CAUTION, (1.0, Color32::BLACK));
-        let text = self
-            .painter
-            .layout_no_wrap(label.to_owned(), theme::bold(10.5), theme::TEXT);
-        let fits = at.x + 8.0 + text.size().x < self.area.right();
-        let place = if fits {
-            Align2::LEFT_CENTER.anchor_size(at + vec2(7.0, 0.0), text.size())
-        } else {
-            Align2::RIGHT_CENTER.anchor_size(at - vec2(7.0, 0.0), text.size())
-        };
-        let ground = Color32::from_black_alpha(120);
-        self.painter
-            .rect_filled(place.expand2(vec2(2.0, 0.0)), 2, ground);
-        self.painter.galley(place.min, text, theme::TEXT);
+    fn marks(&self, marks: &[(&str, [f64; 2])]) {
+        let padding = vec2(2.0, 0.0);
+        let mut texts = Vec::new();
+        let mut wanted = Vec::new();
+        for &(label, xy) in marks {
+            let text =
+                self.painter
+                    .layout_no_wrap(label.to_owned(), theme::bold(10.5), theme::TEXT);
+            let size = text.size() + 2.0 * padding;
+            wanted.push((point(self.area.clamp(self.at(xy))), point(size.to_pos2())));
+            texts.push(text);
+        }
+        let places = labels::place(
+            &wanted,
+            area(&self.area),
+            self.notes.iter().map(area).collect(),
+        );
+        for ((text, place), &(at, _)) in texts.into_iter().zip(places).zip(&wanted) {
+            if let Some(end) = place.leader_from(at) {
+                self.painter
+                    .line_segment([position(at), position(end)], (1.0, theme::CAUTION));
+            }
+            let ground = Rect::from_min_max(position(place.min), position(place.max));
+            self.painter
+                .rect_filled(ground, 2, Color32::from_black_alpha(120));
+            self.painter.galley(ground.min + padding, text, theme::TEXT);
+            self.painter
+                .circle(position(at), 3.5, theme::CAUTION, (1.0, Color32::BLACK));
+        }
+    }
+}
+
+fn point(at: Pos2) -> DVec2 {
+    DVec2::new(at.x.into(), at.y.into())
+}
+
+fn position(at: DVec2) -> Pos2 {
+    Pos2::new(at.x as f32, at.y as f32)
+}
+
+fn area(rect: &Rect) -> Area {
+    Area {
+        min: point(rect.min),
+        max: point(rect.max),
     }
 }

@@ -1,13 +1,14 @@
 //! The keys, and the bar under the view.
 
-use bevy_egui::egui::{Button, DragValue, Event, Key, Ui};
+use bevy_egui::egui::{Button, Event, Key, Ui};
 use egui_phosphor::regular as icon;
 
 use super::GlassView;
 use super::camera::MAX_ANGLE_DEG;
+use crate::app::number_box::NumberBox;
 use crate::app::widgets;
 use crate::glass::View;
-use crate::numbers::parse_number;
+use crate::numbers::Unit;
 use crate::panel::Panel;
 
 /// This tab's keys and what they do.
@@ -72,19 +73,16 @@ impl GlassView {
             ("Above", &mut camera.view.v_deg),
         ] {
             ui.weak(label);
-            let value = DragValue::new(deg)
-                .custom_parser(parse_number)
-                .range(-MAX_ANGLE_DEG..=MAX_ANGLE_DEG);
-            ui.add_sized([54.0, 26.0], value.suffix("°").speed(0.5).max_decimals(1))
+            NumberBox::new(deg, -MAX_ANGLE_DEG..=MAX_ANGLE_DEG, Unit::DEGREES)
+                .sized([54.0, 26.0])
+                .show(ui, |field| field.suffix("°").speed(0.5).max_decimals(1))
                 .on_hover_text("Where the viewer is. Click to type, or drag the module.");
         }
         ui.weak("from");
-        let distance = DragValue::new(&mut camera.distance_mm).range(50.0..=10_000.0);
-        ui.add_sized(
-            [72.0, 26.0],
-            distance.suffix(" mm").speed(5).max_decimals(0),
-        )
-        .on_hover_text("The eye's distance from the centre of the glass");
+        NumberBox::new(&mut camera.distance_mm, 50.0..=10_000.0, Unit::MM)
+            .sized([72.0, 26.0])
+            .show(ui, |field| field.suffix(" mm").speed(5).max_decimals(0))
+            .on_hover_text("The eye's distance from the centre of the glass");
         ui.separator();
         if ui.button("Head on").on_hover_text("Key H").clicked() {
             camera.turn_to(View::default());

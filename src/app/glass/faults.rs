@@ -1,9 +1,11 @@
 //! The Faults page: simulated wiring faults, to match what a real panel shows.
 
-use bevy_egui::egui::{Button, ComboBox, DragValue, RichText, Ui};
+use bevy_egui::egui::{Button, ComboBox, RichText, Ui};
 
 use super::setup::{heading, row, switch};
+use crate::app::number_box::NumberBox;
 use crate::glass::{DataFault, Wiring};
+use crate::numbers::Unit;
 use crate::panel::Panel;
 
 pub fn show(ui: &mut Ui, wiring: &mut Wiring, panel: &Panel) {
@@ -23,11 +25,12 @@ pub fn show(ui: &mut Ui, wiring: &mut Wiring, panel: &Panel) {
 
     heading(ui, "Picture shifted");
     let sides = [panel.pixels.width, panel.pixels.height].map(i32::from);
-    let labels = [("Right", " pixels"), ("Down", " lines")];
+    let labels = [("Right", Unit::PIXELS), ("Down", Unit::LINES)];
     for ((shift, side), (label, unit)) in wiring.shift.iter_mut().zip(sides).zip(labels) {
         row(ui, label, |ui| {
-            let value = DragValue::new(shift).range(-side..=side).speed(0.25);
-            ui.add_sized([96.0, 26.0], value.suffix(unit));
+            NumberBox::new(shift, -side..=side, unit)
+                .sized([96.0, 26.0])
+                .show(ui, |field| field.speed(0.25).suffix(format!(" {unit}")));
         });
     }
 

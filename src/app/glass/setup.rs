@@ -1,10 +1,12 @@
 //! The Setup page: the sample, its light, how it is shown and played, and the panel beside it.
 
-use bevy_egui::egui::{ComboBox, RichText, Slider, Ui};
+use bevy_egui::egui::{ComboBox, RichText, Ui};
 
 use crate::app::bench::Bench;
+use crate::app::number_box::NumberBox;
 use crate::app::{theme, widgets};
 use crate::glass::{Conditions, Sample, White};
+use crate::numbers::Unit;
 use crate::panel::Panel;
 
 pub struct Setup {
@@ -59,13 +61,19 @@ impl Setup {
         });
         ui.spacing_mut().slider_width = 92.0;
         row(ui, "Backlight", |ui| {
-            let slider = Slider::new(&mut conditions.backlight_percent, 0.0..=100.0);
-            ui.add(slider.suffix(" %").max_decimals(0));
+            NumberBox::new(
+                &mut conditions.backlight_percent,
+                0.0..=100.0,
+                Unit::PERCENT,
+            )
+            .show_slider(ui, |slider| slider.suffix(" %").max_decimals(0));
         });
         row(ui, "Room", |ui| {
-            let slider = Slider::new(&mut conditions.room_lux, 0.0..=50_000.0);
-            let slider = slider.logarithmic(true).smallest_positive(10.0);
-            ui.add(slider.suffix(" lx").max_decimals(0))
+            NumberBox::new(&mut conditions.room_lux, 0.0..=50_000.0, Unit::LUX)
+                .show_slider(ui, |slider| {
+                    let slider = slider.logarithmic(true).smallest_positive(10.0);
+                    slider.suffix(" lx").max_decimals(0)
+                })
                 .on_hover_text("Light on the glass: about 500 lx in an office, 20 000 outdoors");
         });
 

@@ -11,16 +11,22 @@ use crate::app::connection::Connection;
 use crate::app::file_dialog::{Dialog, FileKind, Pick};
 use crate::app::toasts::Toasts;
 use crate::files::{self, FileError};
-use crate::inspection::{Field, Looked, MAX_DEFECTS, Run, export, import};
-use crate::names::slug;
+use crate::inspection::import::{SheetKind, Sheets};
+use crate::inspection::{Run, export};
+use crate::names::{listed_up_to, slug};
+use crate::outputs::{self, Outputs};
 
 const RECORDS: FileKind = FileKind {
     name: "Records",
     extensions: &["ron"],
 };
+const SHEETS: FileKind = FileKind {
+    name: "Sheets",
+    extensions: &["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "ti3"],
+};
 const CSV: FileKind = FileKind {
     name: "CSV",
-    extensions: &["csv", "tsv", "txt"],
+    extensions: &["csv"],
 };
 const HTML: FileKind = FileKind {
     name: "Reports",
@@ -61,8 +67,8 @@ impl Files {
         let (title, kind, stem) = match request {
             Request::Next | Request::Resume(_) => return,
             Request::Open => ("Open an inspection record", RECORDS, None),
-            Request::Readings => ("Load readings", CSV, None),
-            Request::Defects => ("Load a defect list", CSV, None),
+            Request::Readings => ("Load readings", SHEETS, None),
+            Request::Defects => ("Load a defect list", SHEETS, None),
             Request::Report => ("Export the report", HTML, Some(run.file_stem())),
             Request::Json => ("Export JSON", JSON, Some(run.file_stem())),
             Request::Batch => ("Export the batch", CSV, Some(batch)),
@@ -138,62 +144,96 @@ impl InspectionView {
 
 /// Carries out an import or an export, and says how it went.
 pub fn transfer(request: &Request, path: &Path, session: &mut Session, toasts: &mut Toasts) {
-    let (panel, run, verdict) = (&session.panel, &session.run, &session.verdict);
-    let saved = |()| format!("Saved {}", path.display());
     let done = match request {
         Request::Next | Request::Resume(_) | Request::Open => return,
-        Request::Readings => load_readings(path, session),
-        Request::Defects => load_defects(path, session),
-        Request::Report => {
-            files::save(path, export::html(panel, run, verdict).as_bytes()).map(saved)
+        Request::Readings => load(path, SheetKind::Readings, session, toasts),
+        Request::Defects => load(path, SheetKind::Defects, session, toasts),
+        Request::Record => save_record(path, session),
+        Request::Report | Request::Json | Request::Batch => {
+            save_export(request, path, session, toasts)
         }
-        Request::Json => {
-            let json = format!("{:#}\n", export::json(panel, run, verdict));
-            files::save(path, json.as_bytes()).map(saved)
-        }
-        Request::Batch => save_batch(path, session, toasts),
-        Request::Record => run.save(path).map(saved).inspect(|_| {
-            if std::mem::take(&mut session.unsaved) {
-                session.path = Some(path.to_owned());
-            }
-        }),
     };
-    match done {
-        Ok(notice) => toasts.notice(notice),
-        Err(error) => toasts.error(error),
-    }
+    toasts.report(done);
 }
 
-fn load_readings(path: &Path, session: &mut Session) -> Result<String, FileError> {
-    let readings = import::load_measurements(path, &session.panel)?;
-    let notice = format!("Readings loaded: {}", readings.len());
-    session.drafts.clear();
-    session.run.readings.extend(readings);
-    Ok(notice)
-}
-
-/// What was marked by hand stays, and loading a list twice adds nothing.
-fn load_defects(path: &Path, session: &mut Session) -> Result<String, FileError> {
-    let mut defects = import::load_defects(path, &session.panel)?;
-    let run = &mut session.run;
-    for known in &run.defects {
-        if let Some(place) = defects.iter().position(|defect| defect == known) {
-            defects.remove(place);
-        }
-    }
-    if run.defects.len() + defects.len() > MAX_DEFECTS {
-        let cause = format!("would take the run past the limit of {MAX_DEFECTS} defects");
-        return Err(FileError::whole(path, cause));
-    }
-    let notice = format!(
-        "Defects added: {}. The list stands for the whole search.",
-        defects.len()
+/// Takes what a sheet says of the open run's module.
+fn load(
+    path: &Path,
+    kind: SheetKind,
+    session: &mut Session,
+    toasts: &mut Toasts,
+) -> Result<String, FileError> {
+    let (sheets, old) = (
+        Sheets::load_whole(&session.panel, path, kind)?,
+        &session.run,
     );
-    run.defects.extend(defects);
-    for field in Field::SEARCHED {
-        run.searched.entry(field).or_insert(Looked::Listed);
+    let Ok([run]) = <[Run; 1]>::try_from(sheets.runs(old)?) else {
+        let serials = listed_up_to(sheets.serials(), 8);
+        let cause = format!("is about {serials}: enter this module's serial number first");
+        return Err(FileError::whole(path, cause));
+    };
+    let mut notice = Vec::new();
+    let readings = run
+        .readings
+        .iter()
+        .filter(|(it, new)| old.readings.get(it) != Some(new))
+        .count();
+    if kind == SheetKind::Readings || readings > 0 {
+        notice.push(format!("New readings: {readings}."));
     }
-    Ok(notice)
+    if kind == SheetKind::Defects || run.searched != old.searched || run.defects != old.defects {
+        let added = run.defects.len() - old.defects.len();
+        notice.push(format!(
+            "Defects added: {added}. The list stands for the whole search."
+        ));
+    }
+    let known = old.warnings(&session.panel);
+    let mut new = run
+        .warnings(&session.panel)
+        .into_iter()
+        .filter(|it| !known.contains(it));
+    if let Some(first) = new.next() {
+        toasts.warning(match new.count() {
+            0 => first.to_string(),
+            more => format!("{first}\nThe verdict lists this and {more} more."),
+        });
+    }
+    session.run = run;
+    session.drafts = Default::default();
+    session.sheets.push(path.to_owned());
+    Ok(notice.join(" "))
+}
+
+fn save_record(path: &Path, session: &mut Session) -> Result<String, FileError> {
+    Outputs::reading(&session.sheets).claim(path, outputs::FileKind::Record)?;
+    let backup = session.run.save_over(path, session.path.as_deref())?;
+    if std::mem::take(&mut session.unsaved) {
+        session.path = Some(path.to_owned());
+    }
+    let kept = backup.map(|backup| format!(". The earlier one is kept as {}", backup.display()));
+    Ok(format!(
+        "Saved {}{}",
+        path.display(),
+        kept.unwrap_or_default()
+    ))
+}
+
+fn save_export(
+    request: &Request,
+    path: &Path,
+    session: &Session,
+    toasts: &mut Toasts,
+) -> Result<String, FileError> {
+    let (panel, run, verdict) = (&session.panel, &session.run, &session.verdict);
+    let inputs = session.sheets.iter().chain(&session.path);
+    Outputs::reading(inputs).claim(path, outputs::FileKind::Export)?;
+    let text = match request {
+        Request::Batch => return save_batch(path, session, toasts),
+        Request::Json => format!("{:#}\n", export::json(panel, run, verdict)),
+        _ => export::html(panel, run, verdict),
+    };
+    files::save(path, text.as_bytes())?;
+    Ok(format!("Saved {}", path.display()))
 }
 
 /// This run, and the saved ones of the same panel and batch.

@@ -23,18 +23,24 @@ fn id(place: usize) -> Id {
 
 /// Gives an entry the keyboard, with its text selected.
 pub fn focus(context: &egui::Context, place: usize) {
-    context.memory_mut(|memory| memory.request_focus(id(place)));
+    select_all(context, id(place));
+}
+
+fn select_all(context: &egui::Context, id: Id) {
+    context.memory_mut(|memory| memory.request_focus(id));
     // A fresh state also forgets what another page could undo in this place.
     let mut state = egui::text_edit::TextEditState::default();
     let all = CCursorRange::two(CCursor::new(0), CCursor::new(MAX_CHARS));
     state.cursor.set_char_range(Some(all));
-    TextEdit::store_state(context, id(place), state);
+    TextEdit::store_state(context, id, state);
     context.request_repaint();
 }
 
 /// Whether Enter passes `quantity` by, since it is seldom typed.
 pub fn is_optional(quantity: Quantity, panel: &Panel) -> bool {
     match quantity {
+        // It follows the room's temperature, and would otherwise be typed into the next page.
+        Quantity::WarmUp => false,
         Quantity::Brightness => !panel.optical.measuring_points.value().is_empty(),
         _ => quantity.is_calculated() || !quantity.is_required(panel),
     }
@@ -59,16 +65,33 @@ impl Form {
     pub fn add(&mut self, ui: &mut Ui, edit: TextEdit) -> egui::Response {
         let response = ui.add(edit.id(id(self.count)));
         self.count += 1;
-        if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-            self.next = Some(self.count);
-        }
+        self.go_on_after(ui, &response);
         response
     }
 
-    /// Keeps Enter from leaving the entry that was added last.
-    pub fn hold(&mut self) {
-        if self.next == Some(self.count) {
-            self.next = Some(self.count - 1);
+    /// Adds an entry that Enter passes by. From inside it, Enter goes on as from any other.
+    pub fn add_optional(
+        &mut self,
+        ui: &mut Ui,
+        edit: TextEdit,
+        name: impl egui::AsIdSalt,
+    ) -> egui::Response {
+        let response = ui.add(edit.id_salt(name));
+        self.go_on_after(ui, &response);
+        response
+    }
+
+    fn go_on_after(&mut self, ui: &Ui, entry: &egui::Response) {
+        if entry.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+            self.next = Some(self.count);
+        }
+    }
+
+    /// Keeps Enter from leaving `entry`, whose text cannot be read.
+    pub fn hold(&mut self, entry: &egui::Response) {
+        if entry.lost_focus() && self.next == Some(self.count) {
+            self.next = None;
+            select_all(&entry.ctx, entry.id);
         }
     }
 

@@ -10,6 +10,7 @@ use super::session::{self, Session};
 use super::{Bridge, reading};
 use crate::app::{theme, widgets};
 use crate::inspection::{Decision, Quantity, Run, judge};
+use crate::numbers::parse_date;
 
 /// The newest of this many records are listed.
 const LISTED: usize = 50;
@@ -50,7 +51,8 @@ pub fn page(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
 
 fn entries(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
     let (mut form, unit) = (Form::default(), &mut session.run.unit);
-    let standard = session.panel.inspection.as_ref();
+    let panel = session.panel.clone();
+    let standard = panel.inspection.as_ref();
     let layout = standard.and_then(|standard| Some(&standard.lot.as_ref()?.layout));
     let lot_hint = layout.map_or("", |layout| layout.value());
     let width = ui.available_width() - 110.0;
@@ -81,9 +83,10 @@ fn entries(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
             }
         });
     }
+    received(ui, &mut form, session, width);
     ui.horizontal_top(|ui| {
         form::cell(ui, 100.0, |ui| ui.label("Notes"));
-        let notes = egui::TextEdit::multiline(&mut unit.notes).desired_rows(2);
+        let notes = egui::TextEdit::multiline(&mut session.run.unit.notes).desired_rows(2);
         ui.add(form::styled(notes, width).char_limit(10_000));
     });
     match standard.map(|standard| standard.outside.clone()) {
@@ -107,6 +110,41 @@ fn entries(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
             "The panel is on: choose Power off (F12) before you handle it.",
         );
     }
+}
+
+/// The day of receipt, and the deadline that follows from it.
+fn received(ui: &mut Ui, form: &mut Form, session: &mut Session, width: f32) {
+    let date = &mut session.run.circumstances.received;
+    let stored = date.map_or(String::new(), |date| date.to_string());
+    let mut text = session.drafts.received.clone().unwrap_or(stored);
+    let row = ui.horizontal(|ui| {
+        form::cell(ui, 100.0, |ui| ui.label("Received"));
+        let entry = form::entry(&mut text, width).hint_text("YYYY-MM-DD, optional");
+        form.add_optional(ui, entry, "received")
+    });
+    let fault = parse_date(&text).err().filter(|_| !text.trim().is_empty());
+    if row.inner.changed() {
+        *date = parse_date(&text).ok();
+        session.drafts.received = Some(text.clone());
+    }
+    let (colour, remark) = match (fault, session.run.deadline_words()) {
+        (Some(fault), _) => {
+            form.hold(&row.inner);
+            (theme::BAD, format!("“{}” {fault}", text.trim()))
+        }
+        (None, Some(deadline)) => {
+            let is_late = session.run.days_late() > Some(0);
+            (
+                if is_late { theme::CAUTION } else { theme::GOOD },
+                format!("Inspect by {deadline}"),
+            )
+        }
+        (None, None) => return,
+    };
+    ui.horizontal_wrapped(|ui| {
+        ui.add_space(106.0);
+        ui.colored_label(colour, remark);
+    });
 }
 
 fn read_folder(session: &Session) -> Vec<Earlier> {

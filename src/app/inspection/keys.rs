@@ -17,7 +17,7 @@ pub const KEYS: &[(&str, &str)] = &[
     ("H", "Show or hide it"),
     ("K  Space", "Kind of defect; mark it"),
     ("Delete  U", "Remove it; bring it back"),
-    ("I", "Load CSV"),
+    ("I", "Load a sheet"),
     ("T", "Start the timer"),
     ("S", "Take the sensor, or simulate"),
     ("R  J  B", "Export report, JSON, batch"),

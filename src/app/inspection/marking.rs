@@ -7,8 +7,10 @@ use super::form::{self, Form};
 use super::map;
 use super::search::{kinds, mark, remove, restore};
 use super::session::Session;
+use crate::app::number_box::NumberBox;
 use crate::app::{theme, widgets};
 use crate::inspection::Position;
+use crate::numbers::Unit;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     if let Some(at) = map::loupe(ui, session) {
@@ -25,22 +27,20 @@ fn position(ui: &mut Ui, session: &mut Session) {
     let mut at = search.at;
     ui.horizontal(|ui| {
         ui.weak("Dot");
-        ui.add(egui::DragValue::new(&mut at.dot).range(1..=last.dot));
+        NumberBox::new(&mut at.dot, 1..=last.dot, Unit::DOTS).show(ui, |field| field);
         ui.weak("Row");
-        ui.add(egui::DragValue::new(&mut at.row).range(1..=last.row));
+        NumberBox::new(&mut at.row, 1..=last.row, Unit::LINES).show(ui, |field| field);
         widgets::from_right(ui, |ui| {
             let show = egui::Button::new(icon::CROSSHAIR).selected(search.crosshair);
             search.crosshair ^= ui
                 .add(show)
                 .on_hover_text("The crosshair on the panel (H)")
                 .clicked();
-            let [x_mm, y_mm] = at.centre_mm(&session.panel);
-            let colour = ui.weak(["red", "green", "blue"][at.channel(&session.panel)]);
-            colour.on_hover_text(format!(
-                "{x_mm:.2} mm from the left, {y_mm:.2} mm from the top"
-            ));
         });
     });
+    ui.weak(at.other_words(&session.panel)).on_hover_text(
+        "Pixels count from 0, as on the Pixels tab, and millimetres from the top left of the picture",
+    );
     if at != search.at {
         search.point(at);
     }
@@ -76,6 +76,8 @@ fn marking(ui: &mut Ui, session: &mut Session) {
     });
     if let Some(fault) = &search.fault {
         ui.colored_label(theme::BAD, fault);
+    } else if let Some(remark) = search.remark {
+        ui.colored_label(theme::CAUTION, remark);
     }
     if form.finish(ui.ctx()) || marked {
         mark(session);
@@ -122,7 +124,10 @@ fn list(ui: &mut Ui, session: &mut Session) {
                 .right_text(RichText::new(brief).small())
                 .min_size(vec2(ui.available_width() - 34.0, 0.0));
             ui.horizontal(|ui| {
-                let details = format!("{position}\n{}", defect.note);
+                let other = defect
+                    .at
+                    .map(|at| format!(" ({})", at.other_words(&session.panel)));
+                let details = format!("{position}{}\n{}", other.unwrap_or_default(), defect.note);
                 let row = ui.add(row.truncate()).on_hover_text(details.trim_end());
                 if let Some(at) = defect.at.filter(|_| row.clicked()) {
                     session.search.point(at);

@@ -8,7 +8,7 @@ use super::form::{self, Form};
 use super::session::Session;
 use super::{Bridge, reading, verdict};
 use crate::app::{theme, widgets};
-use crate::inspection::{Quantity, Reading, Source, Step};
+use crate::inspection::{Quantity, RATED_PERCENT, Reading, Source, Step, UNIFORMITY_ID};
 use crate::panel::Panel;
 
 pub fn page(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
@@ -18,6 +18,19 @@ pub fn page(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
         (false, _) => widgets::card(ui, |ui| {
             for quantity in step.quantities(&session.panel) {
                 reading::row(ui, &mut form, session, bridge, quantity);
+            }
+            if step == Step::WarmUp {
+                reading::backlight_row(ui, &mut form, session);
+            }
+            if let Some(it) = session
+                .verdict
+                .finding(UNIFORMITY_ID)
+                .filter(|_| step == Step::Brightness)
+            {
+                ui.weak(format!("Uniformity {}: {}.", it.found, it.note));
+            }
+            if step != Step::Supply {
+                warn_of_dimming(ui, bridge);
             }
             if !matches!(step, Step::WarmUp | Step::Supply) {
                 warn_of_cold(ui, session);
@@ -54,6 +67,18 @@ pub fn key(session: &mut Session, bridge: &Bridge, key: Key) -> bool {
     true
 }
 
+fn warn_of_dimming(ui: &mut Ui, bridge: &Bridge) {
+    if let Some(percent) = bridge
+        .backlight_percent()
+        .filter(|&it| f64::from(it) < RATED_PERCENT)
+    {
+        let text = format!(
+            "The backlight is at {percent} %, so a reading of light is off condition. Set it to 100 % under Levels."
+        );
+        ui.colored_label(theme::CAUTION, text);
+    }
+}
+
 /// Says so if light that is measured now, or has been, does not count.
 fn warn_of_cold(ui: &mut Ui, session: &Session) {
     let (run, needed) = (&session.run, Quantity::WarmUp.limits(&session.panel));
@@ -84,7 +109,7 @@ pub fn simulate_button(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
 fn simulate(session: &mut Session) {
     let quantities = session.run.step.quantities(&session.panel);
     for (quantity, reading) in Reading::simulated(&session.panel, &quantities) {
-        session.drafts.remove(&quantity);
+        session.drafts.readings.remove(&quantity);
         session.run.readings.entry(quantity).or_insert(reading);
     }
 }
@@ -95,8 +120,10 @@ fn sensor_reading(bridge: &Bridge) -> Result<Reading, &'static str> {
 
 fn take_sensor(session: &mut Session, bridge: &Bridge) {
     if let Ok(reading) = sensor_reading(bridge) {
-        session.drafts.remove(&Quantity::Idd);
-        session.run.readings.insert(Quantity::Idd, reading);
+        session.drafts.readings.remove(&Quantity::Idd);
+        session
+            .run
+            .set_reading(Quantity::Idd, reading, Default::default());
     }
 }
 

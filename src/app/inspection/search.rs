@@ -7,7 +7,7 @@ use super::session::Session;
 use super::{form, map};
 use crate::app::theme;
 use crate::inspection::{Defect, Field, Kind, MAX_DEFECTS, Outcome, Position, Step};
-use crate::numbers::parse_number;
+use crate::numbers::{Unit, parse_in};
 use crate::panel::Panel;
 
 /// How many pixels an arrow moves with Shift.
@@ -22,6 +22,8 @@ pub struct Search {
     pub sizes: [String; 2],
     pub note: String,
     pub fault: Option<String>,
+    /// What was assumed of the defect that was marked last.
+    pub remark: Option<&'static str>,
     /// Each with its place in the list.
     pub removed: Vec<(usize, Defect)>,
 }
@@ -47,6 +49,7 @@ impl Search {
             sizes: Default::default(),
             note: String::new(),
             fault: None,
+            remark: None,
             removed: Vec::new(),
         };
         search.enter(panel, step);
@@ -66,17 +69,21 @@ impl Search {
             kinds[0].0
         };
         (self.crosshair, self.fault) = (false, None);
+        self.remark = None;
     }
 
     pub fn point(&mut self, at: Position) {
         (self.at, self.crosshair, self.fault) = (at, true, None);
+        self.remark = None;
     }
 
     fn defect(&self, panel: &Panel) -> Result<Defect, String> {
-        let size = |text: &String| match parse_number(text) {
+        let size = |text: &String| match text.trim() {
             _ if self.kind.is_dot() => Ok(None),
-            Some(size_mm) if size_mm >= 0.0 => Ok(Some(size_mm)),
-            _ => Err("Give the width and the length in mm.".to_owned()),
+            "" => Err("Give the width and the length.".to_owned()),
+            text => parse_in(text, Unit::MM)
+                .map(Some)
+                .map_err(|error| format!("“{text}” {error}")),
         };
         let defect = Defect {
             kind: self.kind,
@@ -135,9 +142,11 @@ pub fn mark(session: &mut Session) {
         Ok(_) if defects.len() >= MAX_DEFECTS => {
             Some(format!("A run holds {MAX_DEFECTS} defects."))
         }
-        Ok(defect) => {
+        Ok(mut defect) => {
+            let is_swapped = defect.put_width_first();
             defects.push(defect);
             (search.sizes, search.note) = Default::default();
+            search.remark = is_swapped.then_some("The smaller size was taken as the width.");
             None
         }
     };

@@ -27,8 +27,9 @@ pub struct Session {
     pub path: Option<PathBuf>,
     /// The last change is on no disk.
     pub unsaved: bool,
-    /// Readings as they are typed, number or not.
-    pub drafts: HashMap<Quantity, String>,
+    pub drafts: Drafts,
+    /// The files that have been loaded into it.
+    pub sheets: Vec<PathBuf>,
     pub timer: Timer,
     pub search: Search,
     /// Read from the folder when first shown.
@@ -37,6 +38,14 @@ pub struct Session {
     pub awaits_focus: bool,
     /// What a page asks of the tab.
     pub request: Option<Request>,
+}
+
+/// What has been typed, whether or not it can be read.
+#[derive(Default)]
+pub struct Drafts {
+    pub readings: HashMap<Quantity, String>,
+    pub backlight: Option<String>,
+    pub received: Option<String>,
 }
 
 /// Where records are kept.
@@ -57,7 +66,8 @@ impl Session {
             run,
             path,
             unsaved: false,
-            drafts: HashMap::new(),
+            drafts: Drafts::default(),
+            sheets: Vec::new(),
             timer: Timer::default(),
             earlier: None,
             awaits_focus: false,
@@ -66,11 +76,12 @@ impl Session {
         }
     }
 
-    /// An empty run for the same operator and batch.
+    /// An empty run for the same operator, batch and day of receipt.
     pub fn next(&self) -> Self {
         let mut run = Run::new(&self.panel);
         run.unit.operator.clone_from(&self.run.unit.operator);
         run.unit.batch.clone_from(&self.run.unit.batch);
+        run.circumstances.received = self.run.circumstances.received;
         Self::of(run, None, self.panel.clone())
     }
 

@@ -7,7 +7,7 @@ use super::files::Request;
 use super::session::Session;
 use super::{Bridge, form, identify, marking, measure, search, verdict};
 use crate::app::{theme, widgets};
-use crate::inspection::{Decision, Field, Outcome, Step};
+use crate::inspection::{Field, Progress, Step};
 
 pub fn show(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
     let list_panel = egui::Panel::left("inspection steps").exact_size(196.0);
@@ -84,36 +84,20 @@ fn list(ui: &mut Ui, session: &mut Session) {
     });
 }
 
-/// How far `step` has come.
+/// The symbol for how far `step` has come.
 fn progress(session: &Session, step: Step) -> (&'static str, Color32) {
-    let (run, verdict) = (&session.run, &session.verdict);
-    let findings = step.quantities(&session.panel).into_iter();
-    let findings: Vec<_> = findings.flat_map(|quantity| verdict.of(quantity)).collect();
-    let any = |outcome| findings.iter().any(|finding| finding.outcome == outcome);
-    let (begun, done) = match step {
-        Step::Identify => (session.path.is_some(), !run.unit.serial.trim().is_empty()),
-        Step::Search(field) => (false, run.searched.contains_key(&field)),
-        Step::Verdict => (false, verdict.decision == Decision::Pass),
-        _ => (findings.iter().any(|f| f.value.is_some()), true),
-    };
-    // The warm-up has no finding until there is an optical reading.
-    let warm_and_waiting = step == Step::WarmUp
-        && any(Outcome::Pass)
-        && session.timer.minutes() >= Some(session.panel.optical.warm_up_min);
-    if any(Outcome::Fail) || step == Step::Verdict && verdict.decision == Decision::Fail {
-        (icon::X_CIRCLE, theme::BAD)
-    } else if any(Outcome::OffCondition)
-        || step == Step::Identify && matches!(verdict.lot, Some(Err(_)))
-    {
-        (icon::WARNING_CIRCLE, theme::CAUTION)
-    } else if findings.iter().any(|finding| finding.simulated) {
-        (icon::FLASK, theme::CAUTION)
-    } else if done && !any(Outcome::NotMeasured) || warm_and_waiting {
-        (icon::CHECK_CIRCLE, theme::GOOD)
-    } else if begun {
-        (icon::CIRCLE_HALF, theme::TEXT)
-    } else {
-        (icon::CIRCLE, theme::MUTED)
+    match step.progress(
+        &session.panel,
+        &session.run,
+        &session.verdict,
+        session.timer.minutes(),
+    ) {
+        Progress::Failed => (icon::X_CIRCLE, theme::BAD),
+        Progress::Doubtful => (icon::WARNING_CIRCLE, theme::CAUTION),
+        Progress::Simulated => (icon::FLASK, theme::CAUTION),
+        Progress::Done => (icon::CHECK_CIRCLE, theme::GOOD),
+        Progress::Begun => (icon::CIRCLE_HALF, theme::TEXT),
+        Progress::Untouched => (icon::CIRCLE, theme::MUTED),
     }
 }
 
@@ -190,7 +174,7 @@ fn footer(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
                 session,
                 Request::Defects,
                 "Load defects…",
-                "From CSV (I)",
+                "From CSV, .xlsx or .ods (I)",
             ),
             _ => {
                 request_button(
@@ -198,7 +182,7 @@ fn footer(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
                     session,
                     Request::Readings,
                     "Load readings…",
-                    "From CSV (I)",
+                    "From CSV, .xlsx, .ods or .ti3 (I)",
                 );
                 measure::simulate_button(ui, session, bridge);
             }

@@ -7,21 +7,24 @@ use bridge_core::message::Power;
 use egui_phosphor::regular as icon;
 
 use crate::app::theme;
+use crate::inspection::RATED_PERCENT;
 use crate::link::Report;
 
 #[derive(Default)]
 pub struct Timer {
     since: Option<Instant>,
-    /// A real bridge had the backlight on when last seen.
+    /// A real bridge had the backlight at its rated current when last seen.
     lit: bool,
 }
 
 impl Timer {
-    /// Starts when a real backlight comes on, and stops when it goes off.
+    /// Starts when a real backlight comes on at its rated current, and stops when it is dimmed or off.
     pub fn follow(&mut self, report: &Report, on_bench: bool) {
         let real = report.identity.as_ref().is_some_and(|it| !it.simulated);
         let status = report.status.filter(|_| real && on_bench);
-        let lit = status.is_some_and(|s| s.power == Power::On && s.backlight_percent > 0);
+        let lit = status.is_some_and(|s| {
+            s.power == Power::On && f64::from(s.backlight_percent) >= RATED_PERCENT
+        });
         match (std::mem::replace(&mut self.lit, lit), lit) {
             (false, true) => self.start(),
             (true, false) => self.since = None,
@@ -53,7 +56,7 @@ impl Timer {
         let (colour, text) = match left_s {
             None => (
                 theme::MUTED,
-                "The timer starts by itself when a real bridge lights the panel.",
+                "The timer starts by itself when a real bridge lights the panel fully.",
             ),
             Some(0) => (theme::GOOD, "Warm. Optical readings count from now."),
             Some(_) => (

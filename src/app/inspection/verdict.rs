@@ -29,8 +29,9 @@ pub fn page(ui: &mut Ui, session: &mut Session) {
             ui.add_space(6.0);
             return cie_plot(ui, session);
         }
-        banner(ui, &session.verdict);
+        banner(ui, &session.verdict, session.run.deadline_words());
         ui.horizontal(|ui| exports(ui, session));
+        warnings(ui, session);
         for (group, findings) in session.verdict.groups() {
             widgets::card(ui, |ui| table(ui, group, findings));
         }
@@ -55,7 +56,7 @@ pub fn cie_plot(ui: &mut Ui, session: &Session) {
     glass::cie_plot::show(ui, &session.panel.optical, &marks);
 }
 
-fn banner(ui: &mut Ui, verdict: &Verdict) {
+fn banner(ui: &mut Ui, verdict: &Verdict, deadline: Option<String>) {
     let colour = form::decision_colour(verdict.decision);
     let frame = theme::bar().corner_radius(6).inner_margin(12);
     let frame = frame
@@ -80,11 +81,26 @@ fn banner(ui: &mut Ui, verdict: &Verdict) {
             let text = format!("Not measured: {}.", verdict.not_measured.join("; "));
             ui.colored_label(theme::CAUTION, text);
         }
+        if let Some(deadline) = deadline {
+            ui.weak(format!("Inspect by {deadline}."));
+        }
         verdict
             .remarks
             .iter()
             .for_each(|remark| drop(ui.weak(remark)));
     });
+}
+
+fn warnings(ui: &mut Ui, session: &Session) {
+    let warnings = session.run.warnings(&session.panel);
+    if !warnings.is_empty() {
+        widgets::card(ui, |ui| {
+            widgets::subheading(ui, "Warnings");
+            for warning in warnings {
+                ui.colored_label(theme::CAUTION, warning.to_string());
+            }
+        });
+    }
 }
 
 fn exports(ui: &mut Ui, session: &mut Session) {

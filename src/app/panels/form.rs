@@ -3,9 +3,10 @@
 use bevy_egui::egui::{self, Ui};
 use bridge_core::config::{Edge, Enable};
 
+use crate::app::number_box::{number, optional};
 use crate::app::timing::{LEVELS, blanking_fields};
-use crate::app::widgets::{self, choose, number, wide_field as field};
-use crate::numbers::parse_number;
+use crate::app::widgets::{self, choose, wide_field as field};
+use crate::numbers::Unit;
 use crate::panel::validate::MAX_SIDE_PIXELS;
 use crate::panel::{
     DotOrder, FirstDot, Limits, Mode, Optical, Panel, Rating, Side, Sourced, TftTiming, Timing,
@@ -20,8 +21,8 @@ pub fn show(ui: &mut Ui, panel: &mut Panel) {
             Timing::Tft(tft) => tft_timing(right, tft),
             Timing::DualStn(stn) => {
                 widgets::subheading(right, "Timing: min, typ, max");
-                rating(right, "Frame rate, Hz", &mut stn.refresh_hz);
-                rating(right, "Clock, MHz", &mut stn.clock_mhz);
+                rating(right, "Frame rate, Hz", &mut stn.refresh_hz, Unit::HZ);
+                rating(right, "Clock, MHz", &mut stn.clock_mhz, Unit::MHZ);
                 let lines = [(FirstDot::D7, "D7"), (FirstDot::D0, "D0")];
                 sourced(right, "Leftmost dot on", &mut stn.first_dot, |ui, line| {
                     choose(ui, "first dot", line, &lines)
@@ -45,23 +46,33 @@ fn identity(ui: &mut Ui, panel: &mut Panel) {
     let is_tft = !panel.uses_frame_rate_control();
     panel.reshape(|pixels, pitch_mm| {
         field(ui, "Pixels", |ui| {
-            number(ui, &mut pixels.width, 1..=MAX_SIDE_PIXELS);
-            number(ui, &mut pixels.height, 1..=MAX_SIDE_PIXELS);
+            number(ui, &mut pixels.width, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
+            number(ui, &mut pixels.height, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
         });
         ui.add_enabled_ui(is_tft, |ui| {
             field(ui, "Bits a dot", |ui| {
-                number(ui, &mut pixels.bits_per_dot, 1..=8)
+                number(ui, &mut pixels.bits_per_dot, 1..=8, Unit::PLAIN)
             })
         });
         field(ui, "Dot pitch, mm", |ui| {
-            number(ui, &mut pitch_mm.width, 0.001..=2.0);
-            number(ui, &mut pitch_mm.height, 0.001..=2.0);
+            number(ui, &mut pitch_mm.width, 0.001..=2.0, Unit::MM);
+            number(ui, &mut pitch_mm.height, 0.001..=2.0, Unit::MM);
         });
     });
     let orders = [(DotOrder::Rgb, "RGB"), (DotOrder::Bgr, "BGR")];
-    field(ui, "Dot order", |ui| {
-        choose(ui, "order", &mut panel.mechanical.dot_order, &orders)
+    let (order, reason) = (
+        &mut panel.mechanical.dot_order,
+        &mut panel.notes.dot_order_inferred,
+    );
+    let mut figure = match reason.take() {
+        Some(reason) => Sourced::Inferred(*order, reason),
+        None => Sourced::Stated(*order),
+    };
+    sourced(ui, "Dot order", &mut figure, |ui, order| {
+        choose(ui, "order", order, &orders)
     });
+    *order = *figure.value();
+    *reason = figure.reason().map(str::to_owned);
 }
 
 fn optics(ui: &mut Ui, optical: &mut Optical) {
@@ -70,8 +81,13 @@ fn optics(ui: &mut Ui, optical: &mut Optical) {
         &mut optical.generic,
         "Generic: not from this panel's datasheet",
     );
-    rating(ui, "Brightness, cd/m²", &mut optical.brightness_cd_m2);
-    rating(ui, "Contrast", &mut optical.contrast);
+    rating(
+        ui,
+        "Brightness, cd/m²",
+        &mut optical.brightness_cd_m2,
+        Unit::CD_M2,
+    );
+    rating(ui, "Contrast", &mut optical.contrast, Unit::RATIO);
     for (label, colour) in [
         ("Red", &mut optical.red),
         ("Green", &mut optical.green),
@@ -82,7 +98,7 @@ fn optics(ui: &mut Ui, optical: &mut Optical) {
             for axis in [&mut colour.x, &mut colour.y] {
                 // The tolerance moves with the typical value.
                 let before = axis.typ;
-                number(ui, &mut axis.typ, 0.0..=1.0);
+                number(ui, &mut axis.typ, 0.0..=1.0, Unit::PLAIN);
                 for limit in [&mut axis.min, &mut axis.max]
                     .into_iter()
                     .flatten()
@@ -99,12 +115,12 @@ fn optics(ui: &mut Ui, optical: &mut Optical) {
         &mut optical.viewing_deg,
         |ui, deg| {
             for side in [&mut deg.up, &mut deg.down, &mut deg.left, &mut deg.right] {
-                number(ui, side, 1.0..=89.0);
+                number(ui, side, 1.0..=89.0, Unit::DEGREES);
             }
         },
     );
     field(ui, "… to a contrast of", |ui| {
-        number(ui, &mut optical.viewing_contrast, 1.1..=100.0)
+        number(ui, &mut optical.viewing_contrast, 1.1..=100.0, Unit::RATIO)
     });
     let sides = [(Side::Below, "below"), (Side::Above, "above")];
     sourced(
@@ -114,7 +130,7 @@ fn optics(ui: &mut Ui, optical: &mut Optical) {
         |ui, side| choose(ui, "side", side, &sides),
     );
     sourced(ui, "Gamma", &mut optical.gamma, |ui, gamma| {
-        number(ui, gamma, 0.5..=4.0)
+        number(ui, gamma, 0.5..=4.0, Unit::PLAIN)
     });
     let modes = [
         (Mode::NormallyWhite, "white"),
@@ -123,14 +139,18 @@ fn optics(ui: &mut Ui, optical: &mut Optical) {
     field(ui, "Undriven", |ui| {
         choose(ui, "mode", &mut optical.mode, &modes)
     });
-    rating(ui, "Rise, ms", &mut optical.rise_ms);
-    rating(ui, "Fall, ms", &mut optical.fall_ms);
+    rating(ui, "Rise, ms", &mut optical.rise_ms, Unit::MS);
+    rating(ui, "Fall, ms", &mut optical.fall_ms, Unit::MS);
 }
 
 fn tft_timing(ui: &mut Ui, tft: &mut TftTiming) {
     widgets::subheading(ui, "Timing: sync, back porch, front porch");
-    sourced(ui, "Line, clocks", &mut tft.horizontal, blanking_fields);
-    sourced(ui, "Frame, lines", &mut tft.vertical, blanking_fields);
+    sourced(ui, "Line, clocks", &mut tft.horizontal, |ui, blanking| {
+        blanking_fields(ui, blanking, Unit::CLOCKS)
+    });
+    sourced(ui, "Frame, lines", &mut tft.vertical, |ui, blanking| {
+        blanking_fields(ui, blanking, Unit::LINES)
+    });
     field(ui, "HSYNC, VSYNC", |ui| {
         choose(ui, "hsync", &mut tft.hsync_level, &LEVELS);
         choose(ui, "vsync", &mut tft.vsync_level, &LEVELS);
@@ -151,21 +171,21 @@ fn tft_timing(ui: &mut Ui, tft: &mut TftTiming) {
         ui,
         "VSYNC leads, clocks",
         &mut tft.vsync_lead_clocks,
-        |ui, clocks| number(ui, clocks, 0..=u16::MAX),
+        |ui, clocks| number(ui, clocks, 0..=u16::MAX, Unit::CLOCKS),
     );
 
     widgets::subheading(ui, "Limits: min, typ, max");
-    rating(ui, "Clock, MHz", &mut tft.clock_mhz);
-    for (label, figure) in [
-        ("Line, µs", &mut tft.line_us),
-        ("Line, clocks", &mut tft.line_clocks),
-        ("HSYNC, clocks", &mut tft.hsync_clocks),
-        ("Frame, lines", &mut tft.frame_lines),
-        ("VSYNC, lines", &mut tft.vsync_lines),
+    rating(ui, "Clock, MHz", &mut tft.clock_mhz, Unit::MHZ);
+    for (label, figure, unit) in [
+        ("Line, µs", &mut tft.line_us, Unit::US),
+        ("Line, clocks", &mut tft.line_clocks, Unit::CLOCKS),
+        ("HSYNC, clocks", &mut tft.hsync_clocks, Unit::CLOCKS),
+        ("Frame, lines", &mut tft.frame_lines, Unit::LINES),
+        ("VSYNC, lines", &mut tft.vsync_lines, Unit::LINES),
     ] {
         let Limits { min, typ, max } = figure;
         field(ui, label, |ui| {
-            [min, typ, max].map(|part| optional(ui, part))
+            [min, typ, max].map(|part| optional(ui, part, unit))
         });
     }
     ui.horizontal(|ui| {
@@ -199,35 +219,10 @@ fn sourced<T: Clone + PartialEq>(
     figure.choose(value);
 }
 
-fn rating(ui: &mut Ui, label: &str, rating: &mut Rating) {
+fn rating(ui: &mut Ui, label: &str, rating: &mut Rating, unit: Unit) {
     field(ui, label, |ui| {
-        optional(ui, &mut rating.min);
-        number(ui, &mut rating.typ, 0.0..=f64::MAX);
-        optional(ui, &mut rating.max);
+        optional(ui, &mut rating.min, unit);
+        number(ui, &mut rating.typ, 0.0..=f64::MAX, unit);
+        optional(ui, &mut rating.max, unit);
     });
-}
-
-/// An empty box stands for a figure that is not given.
-fn optional(ui: &mut Ui, figure: &mut Option<f64>) {
-    const NONE: f64 = -1.0;
-    let mut value = figure.unwrap_or(NONE);
-    let field = egui::DragValue::new(&mut value)
-        .speed(0.0)
-        .custom_formatter(|value, _| {
-            if value < 0.0 {
-                String::new()
-            } else {
-                value.to_string()
-            }
-        })
-        .custom_parser(|text| {
-            if text.trim().is_empty() {
-                Some(NONE)
-            } else {
-                parse_number(text)
-            }
-        });
-    if ui.add_sized(widgets::NUMBER_BOX, field).changed() {
-        *figure = Some(value).filter(|&value| value >= 0.0);
-    }
 }

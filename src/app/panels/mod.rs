@@ -75,11 +75,10 @@ fn is_device_tree(path: &Path) -> bool {
     files::has_extension(path, &["dts", "dtsi", "dtso"])
 }
 
-/// Sets and panels both end in `.ron`, so those are told apart by their first own field.
+/// Sets and panels both end in `.ron`, so those are told apart by their content.
 pub fn is_panel_file(path: &Path) -> bool {
-    let first_field =
-        || files::first_field_among(&files::read_text(path).ok()?, &["pixels", "steps"]);
-    is_device_tree(path) || files::is_ron(path) && first_field() == Some("pixels")
+    let kind = || files::ron_kind(&files::read_text(path).ok()?);
+    is_device_tree(path) || files::is_ron(path) && kind() == Some(files::RonKind::Panel)
 }
 
 /// Puts a panel file on the bench, or returns the editor with a device tree's panel in it.

@@ -11,8 +11,10 @@ use egui_phosphor::regular as icon;
 use super::bench::Bench;
 use super::commands::Command;
 use super::connection::Connection;
+use super::number_box::number;
 use super::theme;
 use super::widgets::{self, wide_field as field};
+use crate::numbers::Unit;
 use crate::panel::{Blanking, Panel, TimingReport, Verdict, VideoMode, import};
 
 pub const LEVELS: [(Level, &str); 2] = [(Level::Low, "active low"), (Level::High, "active high")];
@@ -32,13 +34,13 @@ struct Trial {
     modeline_error: Option<String>,
 }
 
-pub fn blanking_fields(ui: &mut Ui, blanking: &mut Blanking) {
+pub fn blanking_fields(ui: &mut Ui, blanking: &mut Blanking, unit: Unit) {
     for part in [
         &mut blanking.sync,
         &mut blanking.back_porch,
         &mut blanking.front_porch,
     ] {
-        widgets::number(ui, part, 0..=u16::MAX);
+        number(ui, part, 0..=u16::MAX, unit);
     }
 }
 
@@ -137,13 +139,17 @@ impl Trial {
         widgets::subheading(ui, "Try a timing: sync, back porch, front porch");
         for (axis, label) in ["Line, clocks", "Frame, lines"].into_iter().enumerate() {
             field(ui, label, |ui| {
-                blanking_fields(ui, &mut mode.blanking[axis]);
+                blanking_fields(
+                    ui,
+                    &mut mode.blanking[axis],
+                    [Unit::CLOCKS, Unit::LINES][axis],
+                );
                 mode.sync_levels[axis]
                     .iter_mut()
                     .for_each(|level| widgets::choose(ui, label, level, &LEVELS));
                 if axis == 0 {
                     ui.weak("   Clock, MHz");
-                    widgets::number(ui, &mut mode.clock_mhz, 0.001..=4000.0);
+                    number(ui, &mut mode.clock_mhz, 0.001..=4000.0, Unit::MHZ);
                 }
             });
         }

@@ -1,9 +1,22 @@
 //! One CSV row for each module.
 
+use crate::inspection::judge::{BACKLIGHT_ID, UNIFORMITY_ID};
 use crate::inspection::{Finding, Group, Outcome, Quantity, Run, judge};
 use crate::panel::Panel;
 
 const COLUMNS: &str = "panel,serial,lot,made,batch,operator,started,verdict,simulated,failed,not_measured,obstacles,notes";
+/// These follow the rules' columns.
+const LAST_COLUMNS: [&str; 3] = ["received", "inspect_by", "warnings"];
+
+/// Whether `line` heads a batch, even one that a spreadsheet has saved again in its own way.
+pub(crate) fn is_batch_header(line: &str) -> bool {
+    let names = line
+        .split([',', ';', '\t'])
+        .map(|name| name.trim_matches('"'));
+    names
+        .take(COLUMNS.split(',').count())
+        .eq(COLUMNS.split(','))
+}
 
 /// The runs of one panel, with a column for each of its quantities and defect rules.
 pub fn batch_csv<'a>(
@@ -13,11 +26,15 @@ pub fn batch_csv<'a>(
     let rules = judge(panel, &Run::new(panel)).findings.into_iter();
     let rules = rules.filter(|rule| matches!(rule.group, Group::Dots | Group::Sizes));
     let quantities = Quantity::all(panel).into_iter().map(Quantity::name);
-    let ids: Vec<String> = quantities.chain(rules.map(|rule| rule.id)).collect();
+    let ids = quantities.chain(rules.map(|rule| rule.id));
+    let ids: Vec<String> = ids
+        .chain([BACKLIGHT_ID, UNIFORMITY_ID].map(str::to_owned))
+        .collect();
 
     // Without the byte-order mark, Excel takes the file for a Windows code page.
     let mut writer = csv::Writer::from_writer(Vec::from("\u{feff}"));
-    writer.write_record(COLUMNS.split(',').chain(ids.iter().map(String::as_str)))?;
+    let headings = COLUMNS.split(',').chain(ids.iter().map(String::as_str));
+    writer.write_record(headings.chain(LAST_COLUMNS))?;
     for run in runs {
         let (unit, verdict) = (&run.unit, judge(panel, run));
         let made = verdict.lot.iter().flatten().map(|lot| lot.date.to_string());
@@ -43,7 +60,15 @@ pub fn batch_csv<'a>(
             let value = verdict.finding(id).and_then(|finding| finding.value);
             value.map_or(String::new(), |value| value.to_string())
         });
-        writer.write_record(words.map(inert).into_iter().chain(numbers))?;
+        let dates = [run.circumstances.received, run.deadline()];
+        let dates = dates.map(|date| date.iter().map(ToString::to_string).collect());
+        let warnings: Vec<_> = run
+            .warnings(panel)
+            .iter()
+            .map(ToString::to_string)
+            .collect();
+        let cells = words.map(inert).into_iter().chain(numbers).chain(dates);
+        writer.write_record(cells.chain([inert(&warnings.join(". "))]))?;
     }
     Ok(writer.into_inner().map_err(|error| error.into_error())?)
 }

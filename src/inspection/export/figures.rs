@@ -1,8 +1,10 @@
 //! The report's drawings, as inline SVG.
 
+use glam::dvec2;
 use maud::{Markup, html};
 
 use crate::glass::cie;
+use crate::glass::labels::{self, Area};
 use crate::inspection::{Field, Kind, MapLabel, Outcome, Position, Run, Shape, Verdict};
 use crate::panel::Panel;
 
@@ -10,6 +12,10 @@ use crate::panel::Panel;
 const MAP_SIZE: [f64; 2] = [380.0, 285.0];
 /// The length of 1 in x or y on the CIE plot.
 const CIE_SCALE: f64 = 320.0;
+
+/// The height of a label, and more than the mean width of its letters in any usual typeface.
+const LABEL_HEIGHT: f64 = 12.0;
+const LETTER_WIDTH: f64 = 6.4;
 
 fn tenth(value: f64) -> f64 {
     (value * 10.0).round() / 10.0
@@ -104,6 +110,20 @@ pub fn cie_plot(panel: &Panel, verdict: &Verdict) -> Markup {
         ]))
     });
     let [right, bottom] = on_plot([0.8, 0.0]);
+    let colours = verdict.colours();
+    let marks = colours.iter().map(|(label, [x, y], _)| {
+        let width = LETTER_WIDTH * label.chars().count() as f64;
+        (
+            on_plot([x.min(0.8), y.min(0.9)]).into(),
+            dvec2(width, LABEL_HEIGHT),
+        )
+    });
+    let marks: Vec<_> = marks.collect();
+    let plot = Area {
+        min: dvec2(0.0, 0.0),
+        max: dvec2(right, bottom),
+    };
+    let places = labels::place(&marks, plot, Vec::new());
     html! {
         figure.cie {
             svg viewBox=(format!("-24 -8 {} {}", right + 34.0, bottom + 26.0)) role="img" aria-label="CIE 1931 plot" {
@@ -125,10 +145,13 @@ pub fn cie_plot(panel: &Panel, verdict: &Verdict) -> Markup {
                     polygon.typical points=(outline(primaries.map(|c| [c.x.typ, c.y.typ]))) {}
                     @for points in boxes { polygon.limits points=(points) {} }
                 }
-                @for (label, xy, outcome) in verdict.colours() {
-                    @let [x, y] = on_plot([xy[0].min(0.8), xy[1].min(0.9)]);
-                    g.symbol.fail[outcome == Outcome::Fail] { circle.solid cx=(x) cy=(y) r="2.5" {} }
-                    text.label x=(x) y=(tenth(y - 6.0)) text-anchor="middle" { (label) }
+                @for (((label, _, outcome), (at, _)), place) in colours.iter().zip(&marks).zip(places) {
+                    @if let Some(end) = place.leader_from(*at) {
+                        path.leader d=(format!("M{} {}L{} {}", at.x, at.y, tenth(end.x), tenth(end.y))) {}
+                    }
+                    g.symbol.fail[*outcome == Outcome::Fail] { circle.solid cx=(at.x) cy=(at.y) r="2.5" {} }
+                    text.label x=(tenth(place.min.x.midpoint(place.max.x))) y=(tenth(place.max.y - 2.5))
+                        text-anchor="middle" { (label) }
                 }
             }
             figcaption {

@@ -10,44 +10,91 @@ const STYLE: &str = include_str!("../../../assets/report/report.css");
 
 /// The printable report.
 pub fn html(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
-    let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
-    let failing = verdict.failing_defects(run.defects.len());
+    let name = format!("{} {}", panel.name, run.unit.serial);
+    page(
+        &format!("{}: {name}", verdict.headline()),
+        &name,
+        module(panel, run, verdict),
+    )
+}
+
+/// The report of one module; or of several, a list of their verdicts and then each on a new page.
+pub(crate) fn html_of_all(panel: &Panel, judged: &[(&Run, Verdict)]) -> String {
+    if let [(run, verdict)] = judged {
+        return html(panel, run, verdict);
+    }
+    let name = format!("{}, {} modules", panel.name, judged.len());
+    let body = html! {
+        h1 { "Incoming inspection" small { (name) } }
+        table.modules {
+            thead { tr { th { "Serial number" } th { "Why" } th { "Verdict" } } }
+            @for (run, verdict) in judged {
+                @let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
+                tr.(verdict.decision.name()) {
+                    td { (run.unit.serial) }
+                    td { @if failed.is_empty() { (verdict.summary()) } @else { (failed.join("; ")) } }
+                    td { (verdict.headline()) }
+                }
+            }
+        }
+        @for (run, verdict) in judged { article { (module(panel, run, verdict)) } }
+    };
+    page(&name, &name, body)
+}
+
+fn page(title: &str, foot: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (verdict.headline()) ": " (panel.name) " " (run.unit.serial) }
-                style { (PreEscaped(STYLE)) (page_foot(&format!("{} {}", panel.name, run.unit.serial))) }
+                title { (title) }
+                style { (PreEscaped(STYLE)) (page_foot(foot)) }
             }
             body {
-                h1 { "Incoming inspection" small { (panel.name) " " (run.unit.serial) } }
-                section.verdict.(verdict.decision.name()) {
-                    p { strong { (verdict.headline()) } " " (verdict.summary()) }
-                    (list(failed.iter().chain(&verdict.obstacles)))
-                    @if !verdict.not_measured.is_empty() {
-                        p { b { "Not measured: " } (verdict.not_measured.join("; ")) "." }
-                    }
-                }
-                dl {
-                    @for (name, text) in heading_rows(panel, run, verdict) {
-                        div.wide[name == "Notes"] { dt { (name) } dd { (text) } }
-                    }
-                }
-                div.figures {
-                    (figures::defect_map(panel, run, &failing))
-                    (figures::cie_plot(panel, verdict))
-                }
-                @for (group, findings) in verdict.groups() { (table(group, findings)) }
-                @if !run.defects.is_empty() { (defect_list(run, &failing)) }
-                (notes(panel, verdict))
-                div.sign { span { "Inspected by" } span { "Approved by" } span { "Date" } }
+                (body)
                 footer { "Made by panelbench " (env!("CARGO_PKG_VERSION")) "." }
             }
         }
     };
     page.into_string()
+}
+
+fn module(panel: &Panel, run: &Run, verdict: &Verdict) -> Markup {
+    let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
+    let failing = verdict.failing_defects(run.defects.len());
+    let warnings: Vec<_> = run
+        .warnings(panel)
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    html! {
+        h1 { "Incoming inspection" small { (panel.name) " " (run.unit.serial) } }
+        section.verdict.(verdict.decision.name()) {
+            p { strong { (verdict.headline()) } " " (verdict.summary()) }
+            (list(failed.iter().chain(&verdict.obstacles)))
+            @if !verdict.not_measured.is_empty() {
+                p { b { "Not measured: " } (verdict.not_measured.join("; ")) "." }
+            }
+        }
+        @if !warnings.is_empty() {
+            section.warnings { h2 { "Warnings" } (list(&warnings)) }
+        }
+        dl {
+            @for (name, text) in heading_rows(panel, run, verdict) {
+                div.wide[name == "Notes"] { dt { (name) } dd { (text) } }
+            }
+        }
+        div.figures {
+            (figures::defect_map(panel, run, &failing))
+            (figures::cie_plot(panel, verdict))
+        }
+        @for (group, findings) in verdict.groups() { (table(group, findings)) }
+        @if !run.defects.is_empty() { (defect_list(panel, run, &failing)) }
+        (notes(panel, verdict))
+        div.sign { span { "Inspected by" } span { "Approved by" } span { "Date" } }
+    }
 }
 
 /// Names the module on each printed page. Every character is escaped, so none can end the style.
@@ -90,14 +137,14 @@ fn table(group: Group, findings: &[Finding]) -> Markup {
     }
 }
 
-fn defect_list(run: &Run, failing: &[bool]) -> Markup {
+fn defect_list(panel: &Panel, run: &Run, failing: &[bool]) -> Markup {
     html! {
         table.defects {
             thead { tr { th { "Defect" } th { "Position" } th { "Size" } th { "Note" } } }
             @for (index, defect) in run.defects.iter().enumerate() {
                 tr.fail[failing[index]] {
                     td { "#" (index + 1) " " (defect.kind.label()) }
-                    td { @if let Some(at) = defect.at { (at) } @else { "not given" } }
+                    td { @if let Some(at) = defect.at { (at) " " small { (at.other_words(panel)) } } @else { "not given" } }
                     td { (defect.size_words()) }
                     td { (defect.note) }
                 }
@@ -125,9 +172,10 @@ fn notes(panel: &Panel, verdict: &Verdict) -> Markup {
             @if let Some(standard) = &panel.inspection {
                 p {
                     "The datasheet measures light head on, with a " (optical.spot_mm) " mm spot, after "
-                    (optical.warm_up_min) " min at " (standard.ambient_c.value().typ) " °C. "
+                    (optical.warm_up_min) " min at rated current and " (standard.ambient_c.value().typ) " °C. "
                     "Defects are looked for " (standard.viewing_words().to_lowercase()) ". "
-                    "d is the mean of a round defect's width and length; W and L are a line's."
+                    "d is the mean of a round defect's width and length; W and L are a line's. "
+                    "Dots and rows count from 1, pixels from 0, and millimetres from the top left of the picture."
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::inspection::{Outcome, Run, Verdict};
+use crate::inspection::{Outcome, Position, Run, Verdict, settled};
 use crate::panel::Panel;
 
 /// The object that `docs/inspection.md` describes.
@@ -21,15 +21,23 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         Err(cause) => json!({ "code": unit.lot.trim(), "error": cause }),
     });
     let defects = run.defects.iter().map(|defect| {
+        let pixel = defect.at.map(Position::pixel);
+        let place_mm = defect.at.map(|at| at.centre_mm(panel).map(settled));
         json!({
             "kind": defect.kind,
             "dot": defect.at.map(|at| at.dot),
             "row": defect.at.map(|at| at.row),
+            "x": pixel.map(|[x, _]| x),
+            "y": pixel.map(|[_, y]| y),
+            "colour": defect.at.map(|at| at.colour(panel)),
+            "x_mm": place_mm.map(|[x_mm, _]| x_mm),
+            "y_mm": place_mm.map(|[_, y_mm]| y_mm),
             "width_mm": defect.width_mm,
             "length_mm": defect.length_mm,
             "note": defect.note,
         })
     });
+    let warnings = run.warnings(panel);
     let failed = verdict.with(Outcome::Fail).map(|finding| &finding.id);
     json!({
         "version": 1,
@@ -40,14 +48,18 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         "serial": unit.serial,
         "lot": lot,
         "batch": unit.batch,
+        "received": run.circumstances.received,
+        "inspect_by": run.deadline(),
         "operator": unit.operator,
         "notes": unit.notes,
         "verdict": verdict.decision,
+        "headline": verdict.headline(),
         "within_limits": verdict.within_limits(),
         "simulated": verdict.simulated,
         "failed": failed.collect::<Vec<_>>(),
         "not_measured": verdict.not_measured,
         "obstacles": verdict.obstacles,
+        "warnings": warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "remarks": verdict.remarks,
         "rules": verdict.findings,
         "readings": run.readings,

@@ -7,9 +7,12 @@ mod json;
 mod text;
 
 pub use batch::batch_csv;
+pub(crate) use batch::is_batch_header;
 pub use html::html;
+pub(crate) use html::html_of_all;
 pub use json::json;
 pub use text::text;
+pub(crate) use text::{printable, text_of_all};
 
 use super::{Finding, Run, Verdict};
 use crate::panel::Panel;
@@ -32,6 +35,15 @@ fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static st
         ("Serial number", unit.serial.clone()),
         ("Lot", lot),
         ("Batch", unit.batch.clone()),
+        (
+            "Received",
+            run.circumstances
+                .received
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
+        ),
+        ("Inspect by", run.deadline_words().unwrap_or_default()),
         ("Operator", unit.operator.clone()),
         ("Started", run.started_words()),
         (

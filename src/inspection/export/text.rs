@@ -1,7 +1,7 @@
 //! The verdict for a terminal.
 
 use super::heading_rows;
-use crate::inspection::{Finding, Outcome, Run, Verdict};
+use crate::inspection::{Defect, Finding, Outcome, Run, Verdict};
 use crate::panel::Panel;
 
 /// Each rule that has a value, then what is missing, then the decision.
@@ -36,9 +36,15 @@ pub fn text(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
     let inferred = verdict.inferred.iter();
     let inferred = inferred.map(|it| format!("{}: {}. {}", it.subject, it.reading, it.reason));
     let failed = verdict.with(Outcome::Fail).map(Finding::sentence);
+    let defects = (1..)
+        .zip(&run.defects)
+        .map(|(number, defect)| defect_line(panel, number, defect));
+    let warnings = run.warnings(panel).into_iter().map(|it| it.to_string());
     for (title, items) in [
+        ("Defects", defects.collect()),
         ("Inferred readings of the datasheet", inferred.collect()),
         ("Remarks", verdict.remarks.clone()),
+        ("Warnings", warnings.collect()),
         ("Not measured", verdict.not_measured.clone()),
         ("In the way of a pass", verdict.obstacles.clone()),
         ("Broken rules", failed.collect()),
@@ -49,9 +55,39 @@ pub fn text(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
         }
     }
     lines.push(format!("\n{}. {}", verdict.headline(), verdict.summary()));
-    // Users' words must not steer the terminal.
-    let steers = |c: char| c.is_control() && c != '\n';
-    lines.join("\n").replace(steers, " ")
+    printable(&lines.join("\n"))
+}
+
+/// A line for each module, with what it breaks below it.
+pub(crate) fn text_of_all(judged: &[(&Run, Verdict)]) -> String {
+    let mut lines = Vec::new();
+    for (run, verdict) in judged {
+        let (serial, started) = (run.unit.serial.escape_debug(), run.started_words());
+        lines.push(format!("{started}  {:<10}  {serial}", verdict.headline()));
+        let outside = (verdict.with(Outcome::Fail)).chain(verdict.with(Outcome::OffCondition));
+        lines.extend(outside.map(|finding| format!("    {}", finding.sentence())));
+    }
+    printable(&lines.join("\n"))
+}
+
+/// Users' words must not steer the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+fn defect_line(panel: &Panel, number: usize, defect: &Defect) -> String {
+    let place = defect
+        .at
+        .map(|at| format!("{at} ({})", at.other_words(panel)));
+    let name = format!("#{number} {}", defect.kind.label());
+    let parts = [
+        name,
+        place.unwrap_or_default(),
+        defect.size_words(),
+        defect.note.clone(),
+    ];
+    let filled: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    filled.join("  ")
 }
 
 fn cells(finding: &Finding) -> [String; 6] {

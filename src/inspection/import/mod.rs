@@ -1,15 +1,61 @@
-//! Defect lists and measurements from CSV.
+//! Defect lists and readings, from sheets as engineers keep them.
+//!
+//! A file becomes grids of cells, a grid becomes tables, and their rows become entries. [`Sheets`]
+//! makes a run of each module's entries. Every filled cell is used or named in a warning.
 
 mod decimal_mark;
-mod sheet;
+mod defects;
+mod delimited;
+mod entries;
+mod file;
+mod found;
+mod grid;
+mod header;
+mod loose;
+mod position;
+mod readings;
+mod row;
+mod sheets;
+mod table;
+mod ti3;
+mod vocabulary;
+mod workbook;
+mod worksheets;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use self::sheet::{Row, Sheet};
-use super::{Defect, Kind, MAX_DEFECTS, Position, Quantity, Reading, Source, key};
-use crate::files::{self, FileError};
+use serde::{Deserialize, Serialize};
+
+use self::entries::Entries;
+use self::file::File;
+pub(crate) use self::file::describe;
+use self::found::Found;
+use self::grid::Fault;
+pub use self::sheets::Sheets;
+use self::worksheets::Pass;
+use super::{Defect, Quantity, Reading};
+use crate::files::FileError;
 use crate::panel::Panel;
+
+/// What a sheet is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum SheetKind {
+    /// What was measured.
+    Readings,
+    /// What the eye found.
+    Defects,
+}
+
+impl SheetKind {
+    fn contents(self) -> &'static str {
+        match self {
+            Self::Readings => "readings",
+            Self::Defects => "defects",
+        }
+    }
+}
 
 /// What is wrong with a CSV text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,92 +67,79 @@ pub struct RowError {
     pub cause: String,
 }
 
-/// Reads a defect list from a file.
+/// The defects of one module in a file. [`Sheets`] also gives the warnings, and several modules.
 pub fn load_defects(path: &Path, panel: &Panel) -> Result<Vec<Defect>, FileError> {
-    parse_defects(&read(path)?, panel).map_err(|error| FileError::whole(path, error))
+    load(path, panel, SheetKind::Defects).map(|(defects, _)| defects)
 }
 
-/// Reads measurements from a file.
+/// The readings of one module in a file. [`Sheets`] also gives the warnings, and several modules.
 pub fn load_measurements(
     path: &Path,
     panel: &Panel,
 ) -> Result<BTreeMap<Quantity, Reading>, FileError> {
-    parse_measurements(&read(path)?, panel).map_err(|error| FileError::whole(path, error))
+    load(path, panel, SheetKind::Readings).map(|(_, readings)| readings)
 }
 
-/// Excel's plain CSV is in a Windows code page. Names and numbers are ASCII in all of those, so
-/// the wrong one can garble only a note.
-fn read(path: &Path) -> Result<String, FileError> {
-    files::read_text(path).or_else(|error| {
-        let undecodable = matches!(error, FileError::At { .. }) && path.is_file();
-        let bytes = undecodable.then(|| std::fs::read(path).ok()).flatten();
-        let bytes = bytes.filter(|bytes| !bytes.contains(&0)).ok_or(error)?;
-        Ok(encoding_rs::WINDOWS_1252.decode(&bytes).0.into_owned())
-    })
-}
-
-/// Parses `kind,dot,row,width_mm,length_mm`, with an optional `note`.
+/// As [`load_defects`], from the text of a CSV file.
 pub fn parse_defects(text: &str, panel: &Panel) -> Result<Vec<Defect>, RowError> {
-    let columns = ["kind", "dot", "row", "width_mm", "length_mm"];
-    let sheet = Sheet::parse(text, &columns, &["note"], MAX_DEFECTS)?;
-    sheet.read(|row| {
-        let kind = Kind::try_from(row.text("kind").to_owned()).map_err(|e| e.to_string())?;
-        let at = match (row.whole("dot")?, row.whole("row")?) {
-            (Some(dot), Some(row)) => Some(Position { dot, row }),
-            (None, None) => None,
-            _ => return Err("a position needs both dot and row".to_owned()),
-        };
-        let defect = Defect {
-            kind,
-            at,
-            width_mm: row.number("width_mm")?,
-            length_mm: row.number("length_mm")?,
-            note: row.text("note").to_owned(),
-        };
-        defect.check(panel).map(|()| defect)
-    })
+    parse(text, panel, SheetKind::Defects).map(|(defects, _)| defects)
 }
 
-/// Parses `quantity,value`, with an optional `unit` and `source`. An empty value is not measured.
+/// As [`load_measurements`], from the text of a CSV file.
 pub fn parse_measurements(
     text: &str,
     panel: &Panel,
 ) -> Result<BTreeMap<Quantity, Reading>, RowError> {
-    let sheet = Sheet::parse(text, &["quantity", "value"], &["unit", "source"], 1000)?;
-    let mut readings = BTreeMap::new();
-    sheet.read(|row| {
-        let quantity =
-            Quantity::try_from(row.text("quantity").to_owned()).map_err(|e| e.to_string())?;
-        let Some(value) = row.number("value")? else {
-            return Ok(());
-        };
-        let name = quantity.name();
-        let checked = quantity.check(panel, value);
-        checked.map_err(|cause| format!("{name} {cause}"))?;
-        check_unit(row, quantity)?;
-        let source = if key(row.text("source")).starts_with("sim") {
-            Source::Simulated
-        } else {
-            Source::File
-        };
-        match readings.insert(quantity, Reading::new(value, source)) {
-            Some(_) => Err(format!("{name} is given a second time")),
-            None => Ok(()),
-        }
-    })?;
-    Ok(readings)
+    parse(text, panel, SheetKind::Readings).map(|(_, readings)| readings)
 }
 
-fn check_unit(row: &Row, quantity: Quantity) -> Result<(), String> {
-    let plain = |unit: &str| match key(&unit.replace('²', "2")).replace('_', "").as_str() {
-        "nit" | "nits" => "cdm2".to_owned(),
-        "degc" => "c".to_owned(),
-        other => other.to_owned(),
+type OneModule = (Vec<Defect>, BTreeMap<Quantity, Reading>);
+
+fn load(path: &Path, panel: &Panel, kind: SheetKind) -> Result<OneModule, FileError> {
+    let entries = File::open(path)?.read(
+        path,
+        Pass {
+            panel,
+            kind,
+            is_one_of_two: false,
+        },
+    )?;
+    one_module(&entries).map_err(|fault| FileError::whole(path, fault))
+}
+
+fn parse(text: &str, panel: &Panel, kind: SheetKind) -> Result<OneModule, RowError> {
+    let pass = Pass {
+        panel,
+        kind,
+        is_one_of_two: false,
     };
-    let (given, wanted) = (row.text("unit"), quantity.unit());
-    if plain(given).is_empty() || wanted.is_empty() || plain(given) == plain(wanted) {
-        return Ok(());
+    let read = delimited::parse(text).and_then(|grid| one_module(&pass.read(&[grid])?));
+    read.map_err(|fault| RowError {
+        row: fault.place.row,
+        cause: fault.cause,
+    })
+}
+
+fn one_module(entries: &Entries) -> Result<OneModule, Fault> {
+    let mut others = entries.modules.iter().skip(1);
+    if let Some(entry) = others.find_map(|module| module.entries.first()) {
+        return Err(entry.place.fault("is about a second module"));
     }
-    let name = quantity.name();
-    Err(format!("{name} must be in {wanted}, not {given}"))
+    let serial = entries.modules.first().map_or("", |module| &module.serial);
+    let found = Found::of(entries, serial, false)?;
+    let readings = found.readings.into_iter();
+    let readings = readings.map(|(quantity, (reading, _))| (quantity, reading));
+    Ok((found.defects, readings.collect()))
+}
+
+/// A user's text as a message shows it: in quotation marks, on one line, and not too long.
+fn quoted(text: &str) -> String {
+    const MAX_CHARS: usize = 80;
+    let shown = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let more = if text.chars().nth(MAX_CHARS).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!("\"{}{more}\"", shown.take(MAX_CHARS).collect::<String>())
 }

@@ -11,7 +11,7 @@ pub fn judge(panel: &Panel, run: &Run, searched: bool) -> Vec<Finding> {
     if let Some(standard) = standard {
         let rules = standard.dots.iter();
         findings.extend(rules.flat_map(|rules| dots::judge(panel, rules, &run.defects)));
-        findings.extend(sizes(standard, run));
+        findings.extend(sizes(panel, standard, run));
     }
     for finding in &mut findings {
         if !searched && finding.outcome != Outcome::Fail {
@@ -59,8 +59,8 @@ pub fn counted(rule: Finding, allowed: Allowed, count: usize, mut numbers: Vec<u
     finding
 }
 
-fn sizes(standard: &Standard, run: &Run) -> impl Iterator<Item = Finding> {
-    let classes = standard.classes();
+fn sizes(panel: &Panel, standard: &Standard, run: &Run) -> impl Iterator<Item = Finding> {
+    let classes = standard.classes_of(panel);
     let mut members = vec![Vec::new(); classes.len()];
     for (number, defect) in (1..).zip(&run.defects) {
         let places = defect.classify(&classes);

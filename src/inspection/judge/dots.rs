@@ -37,9 +37,11 @@ pub fn judge(panel: &Panel, rules: &DotRules, defects: &[Defect]) -> Vec<Finding
         (Kind::BlackDot, "Black", &rules.black),
     ] {
         let clusters = clusters(defects, kind, *rules.adjacent.value());
+        let unplaced = unplaced(defects, kind);
         let (id, rule) = (name.to_lowercase(), format!("{name} dots"));
         let pairs = clusters.iter().filter(|dots| dots.len() == 2).collect();
-        let (each, pairs_rule) = (clusters.iter().collect(), format!("{rule}, joined pairs"));
+        let each = clusters.iter().chain(&unplaced).collect();
+        let pairs_rule = format!("{rule}, joined pairs");
         let spacing_rule = format!("{rule}, spacing");
         let spacing_rule = Finding::new(format!("{id}_spacing_mm"), Group::Dots, spacing_rule);
         findings.extend([
@@ -58,7 +60,17 @@ pub fn judge(panel: &Panel, rules: &DotRules, defects: &[Defect]) -> Vec<Finding
                 &clusters,
             ),
         ]);
+        // Dots without a position may be joined or close, unless there is only one.
+        if !unplaced.is_empty() && clusters.len() + unplaced.len() > 1 {
+            let pairs_and_spacing = findings.iter_mut().rev().take(2);
+            for finding in pairs_and_spacing.filter(|it| it.outcome != Outcome::Fail) {
+                finding.outcome = Outcome::NotMeasured;
+                finding.found.clear();
+                finding.value = None;
+            }
+        }
         all.extend(clusters);
+        all.extend(unplaced);
     }
     let large = all.iter().filter(|dots| dots.len() > 2).collect();
     let (large_rule, total_rule) = ("Three or more joined dots", "Dot defects in all");
@@ -73,6 +85,19 @@ pub fn judge(panel: &Panel, rules: &DotRules, defects: &[Defect]) -> Vec<Finding
         ),
     ]);
     findings
+}
+
+/// The dots that a sheet has only counted. Each is one defect, whose place is never looked at.
+fn unplaced(defects: &[Defect], kind: Kind) -> Vec<Cluster> {
+    let numbered = (1..)
+        .zip(defects)
+        .filter(|(_, it)| it.kind == kind && it.at.is_none());
+    let dot = |number| Dot {
+        row: 0,
+        dot: 0,
+        numbers: vec![number],
+    };
+    numbered.map(|(number, _)| vec![dot(number)]).collect()
 }
 
 fn clusters(defects: &[Defect], kind: Kind, adjacent: Adjacent) -> Vec<Cluster> {

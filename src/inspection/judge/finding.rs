@@ -58,7 +58,8 @@ impl Finding {
     pub fn sentence(&self) -> String {
         let mark = if self.simulated { " (simulated)" } else { "" };
         let (rule, found, allowed) = (&self.rule, &self.found, &self.allowed);
-        format!("{rule}: found {found}{mark}, allowed {allowed}")
+        let inferred = if self.inferred { " (inferred)" } else { "" };
+        format!("{rule}: found {found}{mark}, allowed {allowed}{inferred}")
     }
 
     /// The note, and the first of the defects by number.

@@ -3,12 +3,15 @@
 mod defects;
 mod dots;
 mod finding;
+mod light;
+mod queries;
 mod readings;
 mod remarks;
 
 use serde::Serialize;
 
 pub use finding::{Finding, Group, Outcome};
+pub use light::{BACKLIGHT_ID, UNIFORMITY_ID};
 pub use remarks::Inference;
 
 use super::{Field, Lot, Quantity, Run};
@@ -57,6 +60,7 @@ pub struct Verdict {
 /// Holds `run` against every limit of `panel`.
 pub fn judge(panel: &Panel, run: &Run) -> Verdict {
     let mut findings = readings::judge(panel, run);
+    light::add(panel, run, &mut findings);
     let missing = findings
         .iter()
         .filter(|f| f.outcome == Outcome::NotMeasured);
@@ -66,8 +70,16 @@ pub fn judge(panel: &Panel, run: &Run) -> Verdict {
     let searched = run.searched.len() == Field::SEARCHED.len();
     findings.extend(defects::judge(panel, run, searched));
 
+    if searched
+        && findings
+            .iter()
+            .any(|it| (it.group, it.outcome) == (Group::Dots, Outcome::NotMeasured))
+    {
+        not_measured.push("The positions of dots that are only counted".to_owned());
+    }
+
     let simulated = findings.iter().any(|finding| finding.simulated);
-    let obstacles = remarks::obstacles(panel, &findings, simulated);
+    let obstacles = remarks::obstacles(panel, run, &findings, simulated);
     let decision = if findings.iter().any(|f| f.outcome == Outcome::Fail) {
         Decision::Fail
     } else if not_measured.is_empty() && obstacles.is_empty() {
@@ -80,7 +92,7 @@ pub fn judge(panel: &Panel, run: &Run) -> Verdict {
         decision,
         not_measured,
         obstacles,
-        remarks: remarks::remarks(panel, run),
+        remarks: remarks::remarks(panel, run, &findings),
         inferred: remarks::inferred(panel, run),
         simulated,
         lot: code.map(|code| Lot::decode(panel, code)),
@@ -145,17 +157,35 @@ impl Verdict {
         Field::MEASURED.into_iter().filter_map(colour).collect()
     }
 
-    /// The decision in capitals, marked if anything is simulated.
+    /// Whether the module fails, and would not but for limits that are inferred.
+    pub fn fails_only_on_inferred_limits(&self) -> bool {
+        self.decision == Decision::Fail && self.with(Outcome::Fail).all(|it| it.inferred)
+    }
+
+    /// The decision in capitals, marked if anything is simulated or a failure rests on an inference.
     pub fn headline(&self) -> String {
-        let mark = if self.simulated { " (SIMULATED)" } else { "" };
-        self.decision.name().to_uppercase() + mark
+        let mut headline = self.decision.name().to_uppercase();
+        if self.fails_only_on_inferred_limits() {
+            headline += " ON AN INFERRED LIMIT";
+        }
+        if self.simulated {
+            headline += " (SIMULATED)";
+        }
+        headline
     }
 
     /// The decision in a sentence.
     pub fn summary(&self) -> String {
+        let inferred = self.with(Outcome::Fail).filter(|it| it.inferred).count();
         match (self.decision, self.with(Outcome::Fail).count()) {
             (Decision::Pass, _) => "Everything was measured, and is within its limits.".to_owned(),
+            (Decision::Fail, 1) if inferred == 1 => {
+                "One rule is broken. Its limit is inferred, so agree it with the maker.".to_owned()
+            }
             (Decision::Fail, 1) => "One rule is broken.".to_owned(),
+            (Decision::Fail, count) if inferred > 0 => {
+                format!("{count} rules are broken, {inferred} of them on an inferred limit.")
+            }
             (Decision::Fail, count) => format!("{count} rules are broken."),
             _ if self.with(Outcome::Pass).next().is_none() => {
                 "Nothing has been held against a limit yet.".to_owned()

@@ -20,9 +20,9 @@ pub fn judge(panel: &Panel, run: &Run) -> Vec<Finding> {
             number: reading.value,
             calculated: false,
             simulated: reading.source == Source::Simulated,
-            note: match reading.source {
-                Source::Sensor => "from the bridge's sensor".to_owned(),
-                _ => String::new(),
+            note: match (reading.source, run.circumstances.readings.get(&quantity)) {
+                (Source::Sensor, _) => "from the bridge's sensor".to_owned(),
+                (_, details) => details.map_or(String::new(), |it| it.note.clone()),
             },
         });
         let finding = |value| finding(panel, quantity, value);
@@ -105,11 +105,6 @@ fn calculate(panel: &Panel, run: &Run, quantity: Quantity) -> Option<Value> {
 
 fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
     let limits = quantity.limits(panel);
-    let with_unit = |figure: &dyn std::fmt::Display| {
-        format!("{figure} {}", quantity.unit())
-            .trim_end()
-            .to_owned()
-    };
     let group = match quantity {
         Quantity::OutsideFaults => Group::Outside,
         _ if quantity.is_condition() => Group::Conditions,
@@ -119,7 +114,7 @@ fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
     let mut finding = Finding {
         allowed: match quantity {
             Quantity::OutsideFaults => "none".to_owned(),
-            _ if limits.is_bounded() => with_unit(&limits),
+            _ if limits.is_bounded() => quantity.with_unit(limits),
             _ => "no limit".to_owned(),
         },
         limits,
@@ -133,7 +128,7 @@ fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
             false if quantity.is_condition() => Outcome::OffCondition,
             false => Outcome::Fail,
         };
-        finding.found = with_unit(&if value.calculated {
+        finding.found = quantity.with_unit(if value.calculated {
             rounded(value.number, 1, limits)
         } else {
             value.number

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-use super::{Finding, Outcome};
+use super::{BACKLIGHT_ID, Finding, Outcome};
 use crate::inspection::{Field, Looked, Quantity, Run};
+use crate::names::listed;
 use crate::panel::Panel;
 
 /// Something that the datasheet leaves open, and how it was read.
@@ -23,15 +24,28 @@ pub struct Inference {
 pub fn fields(chosen: impl Fn(Field) -> bool) -> Option<String> {
     let fields = Field::SEARCHED.into_iter().filter(|&field| chosen(field));
     let names: Vec<_> = fields.map(|field| field.label().to_lowercase()).collect();
-    Some(match &names[..] {
-        [] => return None,
-        [only] => only.clone(),
-        [others @ .., last] => format!("{} and {last}", others.join(", ")),
-    })
+    (!names.is_empty()).then(|| listed(names, "and"))
 }
 
-pub fn obstacles(panel: &Panel, findings: &[Finding], simulated: bool) -> Vec<String> {
+pub fn obstacles(panel: &Panel, run: &Run, findings: &[Finding], simulated: bool) -> Vec<String> {
+    let mut sheets = run
+        .circumstances
+        .sheets
+        .iter()
+        .flat_map(|sheet| &sheet.warnings);
+    let mut queries = run
+        .readings
+        .keys()
+        .filter_map(|&quantity| run.query(panel, quantity));
     let fixed = [
+        (
+            sheets.any(|warning| warning.blocks_pass),
+            "A sheet holds something that was not used, and could hide a failure. See the warnings, correct the sheet and load it again.",
+        ),
+        (
+            queries.any(|query| query.blocks_pass),
+            "A reading is far from typical. See the warnings, and correct or confirm it.",
+        ),
         (
             simulated,
             "Simulated readings come from a model, and say nothing of this module.",
@@ -58,8 +72,18 @@ pub fn obstacles(panel: &Panel, findings: &[Finding], simulated: bool) -> Vec<St
     fixed.chain(found).collect()
 }
 
-pub fn remarks(panel: &Panel, run: &Run) -> Vec<String> {
+pub fn remarks(panel: &Panel, run: &Run, findings: &[Finding]) -> Vec<String> {
     let mut remarks = Vec::new();
+    if run.days_late() > Some(0) {
+        remarks.push("The run was started after the deadline for the inspection.".to_owned());
+    }
+    let has_optics = run.readings.keys().any(|quantity| quantity.is_optical());
+    if has_optics && findings.iter().all(|finding| finding.id != BACKLIGHT_ID) {
+        remarks.push(
+            "The backlight's level is not recorded, and is taken to be its rated current."
+                .to_owned(),
+        );
+    }
     if panel.optical.provisional {
         remarks.push("The datasheet prints its optical limits as provisional.".to_owned());
     }
@@ -73,9 +97,17 @@ pub fn remarks(panel: &Panel, run: &Run) -> Vec<String> {
     remarks.extend(unconfirmed.map(|fields| {
         format!("No real bridge confirmed the pattern during the search on {fields}.")
     }));
+    if let Some(reason) = &panel.notes.dot_order_inferred
+        && run.defects.iter().any(|defect| defect.at.is_some())
+    {
+        remarks.push(format!("The colours of dots are inferred. {reason}"));
+    }
     let mut seen = HashSet::new();
-    let dots = run.defects.iter().filter(|defect| defect.kind.is_dot());
-    if !dots.into_iter().all(|d| seen.insert((d.kind.name(), d.at))) {
+    let mut dots = run
+        .defects
+        .iter()
+        .filter(|it| it.kind.is_dot() && it.at.is_some());
+    if !dots.all(|d| seen.insert((d.kind.name(), d.at))) {
         remarks.push("A dot that is listed more than once is counted once.".to_owned());
     }
     remarks
@@ -114,7 +146,11 @@ pub fn inferred(panel: &Panel, run: &Run) -> Vec<Inference> {
             rows.extend(dots.joining_rows());
             rows.extend(dots.spacing_rows());
         }
-        let classes = standard.classes();
+        if !run.searched.is_empty() {
+            let reason = panel.notes.viewing_distance_inferred.as_deref();
+            rows.push(row("Viewing", standard.viewing_words(), reason));
+        }
+        let classes = standard.classes_of(panel);
         let used = run.defects.iter().flat_map(|d| d.classify(&classes));
         let used: HashSet<usize> = used.collect();
         rows.extend((!used.is_empty()).then(|| standard.on_limit_row()));

@@ -2,6 +2,7 @@
 
 use super::{Allowed, OnLimit, Standard};
 use crate::inspection::{Defect, Kind, Shape, key, settled};
+use crate::panel::Panel;
 
 /// One line of a size table.
 pub(crate) struct Class<'a> {
@@ -58,6 +59,20 @@ impl Class<'_> {
 }
 
 impl Standard {
+    /// As [`Self::classes`], but where `panel` says which lines of a table are inferred, only those are.
+    pub(crate) fn classes_of(&self, panel: &Panel) -> Vec<Class<'_>> {
+        let is_named = |class: &Class| panel.notes.inferred_size_rules.contains(&class.id);
+        let mut classes = self.classes();
+        for table in classes.chunk_by_mut(|a, b| a.kinds == b.kinds) {
+            if table.iter().any(is_named) {
+                for class in table.iter_mut().filter(|class| !is_named(class)) {
+                    class.reason = None;
+                }
+            }
+        }
+        classes
+    }
+
     pub(crate) fn classes(&self) -> Vec<Class<'_>> {
         let id = |kinds: &[Kind], line: usize| {
             let kind = kinds.first().map_or("", |kind| kind.name());

@@ -1,7 +1,8 @@
 //! The standard in words.
 
+use super::classes::Class;
 use super::{Adjacent, Allowed, DotRules, Joined, OnLimit, Standard};
-use crate::panel::Sourced;
+use crate::panel::{Panel, Sourced};
 
 type Row = (String, String, Option<String>);
 
@@ -17,9 +18,19 @@ fn sourced<T>(rule: &str, figure: &Sourced<T>, words: impl Fn(&T) -> String) -> 
 impl Standard {
     /// Each rule, its limit in words, and the reason if it is inferred.
     pub fn rows(&self) -> Vec<(String, String, Option<String>)> {
+        self.rows_with(None, self.classes())
+    }
+
+    /// As [`Self::rows`], with what the notes of `panel` add.
+    pub fn rows_of(&self, panel: &Panel) -> Vec<(String, String, Option<String>)> {
+        let reason = panel.notes.viewing_distance_inferred.as_deref();
+        self.rows_with(reason, self.classes_of(panel))
+    }
+
+    fn rows_with(&self, viewing_reason: Option<&str>, classes: Vec<Class>) -> Vec<Row> {
         let mut rows = vec![
             row("Standard", format!("{}, {}", self.number, self.date), None),
-            row("Viewing", self.viewing_words(), None),
+            row("Viewing", self.viewing_words(), viewing_reason),
             self.ambient_row(),
             self.response_row(),
         ];
@@ -30,7 +41,7 @@ impl Standard {
             rows.extend(dots.rows());
         }
         rows.push(self.on_limit_row());
-        let classes = self.classes().into_iter();
+        let classes = classes.into_iter();
         rows.extend(classes.map(|class| row(class.rule, class.allowed, class.reason)));
         rows
     }

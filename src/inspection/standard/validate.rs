@@ -8,7 +8,15 @@ use crate::panel::validate::{Fault, ordered, positive, require};
 const MAX_CLASSES: usize = 16;
 
 impl Standard {
-    pub(crate) fn validate(&self, _panel: &Panel) -> Result<(), Fault> {
+    pub(crate) fn validate(&self, panel: &Panel) -> Result<(), Fault> {
+        let classes = self.classes();
+        let is_inferred =
+            |id: &String| classes.iter().any(|it| it.id == *id && it.reason.is_some());
+        require(
+            panel.notes.inferred_size_rules.iter().all(is_inferred),
+            "notes.inferred_size_rules",
+            "must be ids of lines in Inferred size tables, such as spot_2",
+        )?;
         positive("inspection.viewing.min_lux", self.viewing.min_lux)?;
         positive("inspection.viewing.distance_mm", self.viewing.distance_mm)?;
         ordered("inspection.ambient_c", *self.ambient_c.value())?;

@@ -20,7 +20,8 @@ impl Panel {
     pub(super) fn checks(&self, clock_mhz: f64, refresh_hz: f64) -> Vec<Check> {
         match (&self.timing, self.bridge_config().scan) {
             (Timing::DualStn(stn), Scan::DualStn(scan)) => {
-                stn_checks(stn, scan.clocks_per_line(), clock_mhz, refresh_hz)
+                let refresh = stn_refresh(stn, self.notes.recommended_max_refresh_hz, refresh_hz);
+                stn_checks(stn, scan.clocks_per_line(), clock_mhz, refresh)
             }
             (Timing::Tft(tft), _) => tft_checks(tft, self.pixels, clock_mhz),
             _ => Vec::new(),
@@ -230,7 +231,24 @@ fn hsync_to_enable(from_leading: u32, from_trailing: u32, limits: Limits) -> Che
     }
 }
 
-fn stn_checks(stn: &StnTiming, line_clocks: u32, clock_mhz: f64, refresh_hz: f64) -> Vec<Check> {
+/// A rate above the recommended ones costs current and quality, but breaks no limit.
+fn stn_refresh(stn: &StnTiming, recommended_max_hz: Option<f64>, refresh_hz: f64) -> Check {
+    let within = |limits| check("refresh_hz", "Frame rate", refresh_hz, "Hz", limits);
+    let stated = within(stn.refresh_hz.into());
+    let recommended = within(Limits {
+        max: recommended_max_hz,
+        ..stated.limits
+    });
+    match (stated.verdict, recommended.verdict) {
+        (Verdict::Pass | Verdict::Unchecked, Verdict::Violation) => Check {
+            verdict: Verdict::Warning,
+            ..recommended.noted("above the recommended range, which is no limit")
+        },
+        _ => stated,
+    }
+}
+
+fn stn_checks(stn: &StnTiming, line_clocks: u32, clock_mhz: f64, refresh: Check) -> Vec<Check> {
     let line = f64::from(line_clocks + LOAD_CLOCKS);
     let switching = stn.switching_ns.iter().map(|row| {
         // In CP periods, by the symbol that ends the figure's name.
@@ -268,13 +286,7 @@ fn stn_checks(stn: &StnTiming, line_clocks: u32, clock_mhz: f64, refresh_hz: f64
             "MHz",
             stn.clock_mhz.into(),
         ),
-        check(
-            "refresh_hz",
-            "Frame rate",
-            refresh_hz,
-            "Hz",
-            stn.refresh_hz.into(),
-        ),
+        refresh,
     ];
     rates.into_iter().chain(switching).collect()
 }

@@ -129,7 +129,7 @@ fn measurements_are_checked_for_name_unit_and_sense() {
     let point = (Quantity::Point(1), 1020.5, Source::Simulated);
     assert_eq!(readings, [(Quantity::Idd, 152.5, Source::File), point]);
     for (row, cause) in [
-        ("idd,0.15,A", "idd_ma must be in mA, not A"),
+        ("idd,0.15,V", "idd_ma is in V; use mA, A or µA"),
         ("idd_ma,-1,", "at least 0"),
         ("idd_ma,NaN,", "not a number"),
         ("brightness_1,\"1,020\",", "two ways"),

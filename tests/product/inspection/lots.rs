@@ -5,15 +5,18 @@ use crate::{STN, TFT, panel};
 
 #[test]
 fn each_panel_reads_the_year_from_its_own_table() {
-    for (name, first) in TFTS
-        .into_iter()
-        .chain([STN])
-        .zip([2009, 2006, 2008, 2009, 2004])
-    {
+    // The STN's revision record adds 2002 and 2003 to its table.
+    for (name, (first, last)) in TFTS.into_iter().chain([STN]).zip([
+        (2009, 2014),
+        (2006, 2011),
+        (2008, 2013),
+        (2009, 2014),
+        (2002, 2009),
+    ]) {
         let panel = panel(name);
-        for year in first - 1..=first + 6 {
+        for year in first - 1..=last + 1 {
             let lot = Lot::decode(&panel, &format!("{}1-01-A", year % 10));
-            let in_table = (first..=first + 5).contains(&year);
+            let in_table = (first..=last).contains(&year);
             assert_eq!(
                 lot.ok().map(|lot| lot.date.year()),
                 in_table.then_some(year),

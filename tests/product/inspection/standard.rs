@@ -46,7 +46,7 @@ fn the_rows_say_each_limit_and_what_is_inferred() {
             false,
         ),
         (STN, "Contrast variation, d > 0.7 mm", "none", false),
-        (STN, "Lot code", "YM-DD-V, for 2004 to 2009", true),
+        (STN, "Lot code", "YM-DD-V, for 2002 to 2009", true),
     ] {
         assert_eq!(
             row(name, rule),

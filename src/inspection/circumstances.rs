@@ -1,0 +1,212 @@
+//! What a run knows beside its readings and defects: how they came about, and what is in doubt.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::Date;
+use jiff::{ToSpan, tz::TimeZone};
+use serde::{Deserialize, Serialize};
+
+use super::import::SheetKind;
+use super::{Quantity, Reading, Run};
+use crate::files::is_default;
+
+/// The backlight's level at its rated current, at which the datasheets give their optics.
+pub(crate) const RATED_PERCENT: f64 = 100.0;
+const MAX_BACKLIGHT_PERCENT: f64 = 1000.0;
+
+/// The part of a record that says how its findings came about.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Circumstances {
+    /// The day on which the module arrived.
+    #[serde(skip_serializing_if = "is_default")]
+    pub received: Option<Date>,
+    /// The backlight's current as a share of the rated one, as the operator gives it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub backlight_percent: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) readings: BTreeMap<Quantity, ReadingDetails>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) sheets: Vec<LoadedSheet>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ReadingDetails {
+    #[serde(skip_serializing_if = "is_default")]
+    pub note: String,
+    /// What the bridge had the backlight at then.
+    #[serde(skip_serializing_if = "is_default")]
+    pub backlight_percent: Option<u8>,
+    /// The operator has said that it is right, although it is far from typical.
+    #[serde(skip_serializing_if = "is_default")]
+    pub confirmed: bool,
+}
+
+/// A file that gave warnings when it was loaded.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LoadedSheet {
+    /// Its name, without the folder.
+    pub file: String,
+    pub kind: SheetKind,
+    /// The readings that it gave.
+    pub readings: Vec<Quantity>,
+    pub warnings: Vec<Warning>,
+}
+
+/// Something that was not used, was assumed, or is in doubt.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What and where.
+    pub text: String,
+    /// It could hide a failure, so the verdict is not a pass.
+    pub blocks_pass: bool,
+}
+
+impl Warning {
+    pub(crate) fn new(text: impl ToString, blocks_pass: bool) -> Self {
+        let text = text.to_string();
+        Self { text, blocks_pass }
+    }
+
+    pub(crate) fn plain(text: impl ToString) -> Self {
+        Self::new(text, false)
+    }
+
+    pub(crate) fn blocking(text: impl ToString) -> Self {
+        Self::new(text, true)
+    }
+
+    /// The same, with the `place` that it is about in front.
+    pub(crate) fn after(&self, place: &str) -> Self {
+        Self::new(format!("{place}: {}", self.text), self.blocks_pass)
+    }
+}
+
+impl std::fmt::Display for Warning {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mark = if self.blocks_pass {
+            " (prevents a pass)"
+        } else {
+            ""
+        };
+        write!(f, "{}{mark}", self.text)
+    }
+}
+
+/// Says why `percent` can be no backlight's level.
+pub(crate) fn check_backlight(percent: f64) -> Result<(), String> {
+    if (0.0..=MAX_BACKLIGHT_PERCENT).contains(&percent) {
+        return Ok(());
+    }
+    Err(format!(
+        "must be from 0 to {MAX_BACKLIGHT_PERCENT} % of the rated current"
+    ))
+}
+
+impl Circumstances {
+    /// Keeps the warnings of sheets that have just been loaded. Those of an earlier sheet go if it
+    /// has been loaded again, or if every reading that it gave has been replaced.
+    pub(crate) fn add_sheets(&mut self, loaded: Vec<LoadedSheet>) {
+        let is_given =
+            |quantity: &Quantity| loaded.iter().any(|new| new.readings.contains(quantity));
+        self.sheets.retain(|old| {
+            let is_reloaded = loaded
+                .iter()
+                .any(|new| (&new.file, new.kind) == (&old.file, old.kind));
+            let is_replaced = !old.readings.is_empty() && old.readings.iter().all(is_given);
+            !is_reloaded && !is_replaced
+        });
+        let with_warnings = loaded
+            .into_iter()
+            .filter(|sheet| !sheet.warnings.is_empty());
+        self.sheets.extend(with_warnings);
+    }
+
+    /// The warnings of every sheet, each under its file's name.
+    pub(crate) fn sheet_warnings(&self) -> Vec<Warning> {
+        let mut all = Vec::new();
+        for sheet in &self.sheets {
+            let own = sheet
+                .warnings
+                .iter()
+                .map(|warning| warning.after(&sheet.file));
+            // A workbook that is read for both kinds says some things twice.
+            let new: Vec<Warning> = own.filter(|warning| !all.contains(warning)).collect();
+            all.extend(new);
+        }
+        all
+    }
+}
+
+impl Run {
+    /// Takes `reading` in place of any earlier one, and of what was known about that.
+    pub(crate) fn set_reading(
+        &mut self,
+        quantity: Quantity,
+        reading: Reading,
+        details: ReadingDetails,
+    ) {
+        self.remove_reading(quantity);
+        self.readings.insert(quantity, reading);
+        if !is_default(&details) {
+            self.circumstances.readings.insert(quantity, details);
+        }
+    }
+
+    pub(crate) fn remove_reading(&mut self, quantity: Quantity) {
+        self.readings.remove(&quantity);
+        self.circumstances.readings.remove(&quantity);
+    }
+
+    /// Drops the defects, the searches and the lists that gave them.
+    pub(crate) fn forget_defects(&mut self) {
+        self.defects.clear();
+        self.searched.clear();
+        self.circumstances
+            .sheets
+            .retain(|sheet| sheet.kind != SheetKind::Defects);
+    }
+
+    /// Records that the reading of `quantity` has been checked, which answers a query about it.
+    /// Returns whether there is such a reading.
+    pub fn confirm(&mut self, quantity: Quantity) -> bool {
+        let is_there = self.readings.contains_key(&quantity);
+        if is_there {
+            self.circumstances
+                .readings
+                .entry(quantity)
+                .or_default()
+                .confirmed = true;
+        }
+        is_there
+    }
+
+    /// The last day for the inspection: the built-in panels' datasheets allow a month from receipt.
+    pub fn deadline(&self) -> Option<Date> {
+        self.circumstances.received?.checked_add(1.month()).ok()
+    }
+
+    /// By how many days the run's start missed the deadline; less than 1 if it did not.
+    pub(crate) fn days_late(&self) -> Option<i32> {
+        let started = self.started.to_zoned_datetime(TimeZone::system()).date();
+        Some(started.since(self.deadline()?).ok()?.get_days())
+    }
+
+    /// The deadline, and whether it was kept.
+    pub(crate) fn deadline_words(&self) -> Option<String> {
+        let missed = match self.days_late()? {
+            ..=0 => String::new(),
+            1 => "; missed by a day".to_owned(),
+            days => format!("; missed by {days} days"),
+        };
+        Some(format!(
+            "{}, one month after receipt{missed}",
+            self.deadline()?
+        ))
+    }
+}

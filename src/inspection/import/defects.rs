@@ -1,0 +1,125 @@
+//! Rows of defects.
+
+use super::entries::{Entries, Given};
+use super::grid::Fault;
+use super::header::Role;
+use super::position;
+use super::row::{Row, Wanted};
+use super::vocabulary::{self, Fact};
+use crate::inspection::{Defect, Kind, Shape};
+use crate::numbers::Unit;
+use crate::panel::Panel;
+
+/// Reads a row, and says whether it knew the kind. The title may give the sizes a unit.
+pub fn read(
+    row: &mut Row,
+    title_unit: Option<&str>,
+    panel: &Panel,
+    entries: &mut Entries,
+) -> Result<bool, Fault> {
+    let (name, place) = (row.peek(Role::Subject), &row.line.place);
+    let Some(kind) = vocabulary::kind(name, Some(panel)) else {
+        return Ok(false);
+    };
+    row.take(Role::Subject);
+    let [width_mm, length_mm] = sizes(row, kind, title_unit)?;
+    let count = row.whole(Role::Count, "count", Unit::COUNT)?;
+    let mut notes = row.take_notes();
+    let at = position::read(row, kind, panel, &mut notes)?;
+    let mut defect = Defect {
+        kind,
+        at,
+        width_mm,
+        length_mm,
+        note: notes.join("; "),
+    };
+    if count == Some(0) {
+        if !defect.note.is_empty() {
+            entries.add(
+                place,
+                Given::Text(Fact::Note, format!("{name}: {}", defect.note)),
+            );
+        }
+        if at.is_some() || width_mm.is_some() {
+            row.warn("the count is 0, so no defect is taken from it");
+        }
+        return Ok(true);
+    }
+    refuse_missing_columns(row, &defect, count.is_some())?;
+    let checked = match count {
+        Some(_) => defect.check_figures(panel),
+        None => defect.check(panel),
+    };
+    checked.map_err(|cause| row.fault(cause))?;
+    if defect.put_width_first() {
+        row.warn("the width is more than the length, so the smaller size is taken as the width");
+    }
+    if let Some(at) = at.filter(|_| kind.is_dot()) {
+        entries.note_dot(place, kind, at, position::lacks_dot(row))?;
+    }
+    for _ in 0..count.unwrap_or(1) {
+        entries.add_defect(place, defect.clone())?;
+        // One position cannot stand for several dots, which would then count as one.
+        defect.at.take_if(|_| kind.is_dot());
+    }
+    Ok(true)
+}
+
+fn refuse_missing_columns(row: &Row, defect: &Defect, is_counted: bool) -> Result<(), Fault> {
+    let has_any = |roles: &[Role]| roles.iter().any(|&role| row.has(role));
+    if defect.kind.is_dot() {
+        if !is_counted && !has_any(&[Role::Dot, Role::X, Role::Position]) {
+            return Err(row.lacks_column("a position", "dot and row, or x, y and colour"));
+        }
+    } else if defect.width_mm.is_none() && !has_any(&[Role::Width, Role::Size]) {
+        return Err(row.lacks_column("the width", "width_mm"));
+    } else if defect.length_mm.is_none() && !has_any(&[Role::Length, Role::Size]) {
+        return Err(row.lacks_column("the length", "length_mm"));
+    }
+    Ok(())
+}
+
+/// Width and length, from their own columns or else from one that gives the size.
+fn sizes(row: &mut Row, kind: Kind, stated: Option<&str>) -> Result<[Option<f64>; 2], Fault> {
+    let wanted = |name| Wanted {
+        name,
+        unit: Unit::MM,
+        stated,
+        is_never_zero: !kind.is_dot(),
+    };
+    let width_mm = row.number(Role::Width, wanted("width_mm"))?;
+    let length_mm = row.number(Role::Length, wanted("length_mm"))?;
+    let place = row.table.header.place(Role::Size);
+    let Some(place) = place.filter(|_| width_mm.is_none() && length_mm.is_none()) else {
+        return Ok([width_mm, length_mm]);
+    };
+    if let Some([width, length]) = two_sizes(row.peek_at(place)) {
+        row.take_at(place);
+        let width_mm = row.number_in(&width, place, wanted("the size"))?;
+        return Ok([width_mm, row.number_in(&length, place, wanted("the size"))?]);
+    }
+    match row.number_at(place, wanted("the size"))? {
+        Some(_) if kind.shape() == Shape::Line => Err(row.fault(format!(
+            "a {} needs its width and its length, as in 0.05 x 3",
+            kind.name()
+        ))),
+        diameter_mm => Ok([diameter_mm; 2]),
+    }
+}
+
+/// The parts of `0.2 x 0.3 mm`, or of a size as the report writes it. A unit at the end is both's.
+fn two_sizes(text: &str) -> Option<[String; 2]> {
+    let (first, second) = match text.strip_prefix("W ") {
+        Some(line) => line.split_once(", L ")?,
+        None => text.split_once(['x', 'X', '×', '*'])?,
+    };
+    let second = second
+        .split_once(", d ")
+        .map_or(second, |(length, _)| length);
+    let unit = crate::numbers::Figure::cut(second)?.unit;
+    let first = match crate::numbers::Figure::cut(first)? {
+        figure if figure.unit.is_empty() => format!("{} {unit}", figure.number),
+        _ => first.to_owned(),
+    };
+    Some([first, second.to_owned()])
+}

@@ -1,0 +1,131 @@
+//! What one file says of one module.
+
+use std::collections::BTreeMap;
+
+use super::entries::{self, Entries, Entry, Given};
+use super::grid::Fault;
+use super::quoted;
+use super::vocabulary::Fact;
+use crate::inspection::{Defect, Quantity, Reading, Run, Warning};
+
+#[derive(Default)]
+pub struct Found<'a> {
+    /// Each with its note.
+    pub readings: BTreeMap<Quantity, (Reading, String)>,
+    pub defects: Vec<Defect>,
+    pub warnings: Vec<Warning>,
+    facts: Vec<&'a Given>,
+}
+
+impl<'a> Found<'a> {
+    /// Among several modules, only facts and the test's conditions may be said of them all.
+    pub fn of(entries: &'a Entries, serial: &str, is_one_of_several: bool) -> Result<Self, Fault> {
+        let is_own = |entry: &&Entry| match &entry.given {
+            Given::Reading(quantity, ..) => !quantity.is_condition(),
+            given => matches!(given, Given::Defect(_)),
+        };
+        if let Some(entry) = entries
+            .common
+            .iter()
+            .find(is_own)
+            .filter(|_| is_one_of_several)
+        {
+            return Err(entry
+                .place
+                .fault("has no serial number, and there are several modules"));
+        }
+        let own = entries
+            .module(serial)
+            .into_iter()
+            .flat_map(|module| &module.entries);
+        let all = entries.common.iter().chain(own);
+        let mut found = Self {
+            warnings: entries.warnings.clone(),
+            ..Self::default()
+        };
+        found.warnings.extend(entries::warnings(all.clone()));
+        for Entry { place, given } in all {
+            match given {
+                Given::Reading(quantity, reading, note) => {
+                    let (first, notes) = found
+                        .readings
+                        .entry(*quantity)
+                        .or_insert((*reading, String::new()));
+                    if first != reading {
+                        return Err(place.fault(format!(
+                            "{} is given a second time, with another value; several modules need a column serial",
+                            quantity.name()
+                        )));
+                    }
+                    append(notes, note, "; ");
+                }
+                Given::Defect(defect) => found.defects.push(defect.clone()),
+                Given::Warning(_) => {}
+                fact => found.facts.push(fact),
+            }
+        }
+        Ok(found)
+    }
+
+    /// What `run` already says of the module stays, with a warning if the file says otherwise.
+    pub fn add_facts(&self, run: &mut Run, warnings: &mut Vec<Warning>) {
+        let mut least_percent = None;
+        for given in &self.facts {
+            let (name, kept, text) = match given {
+                Given::BacklightPercent(percent) => {
+                    least_percent = Some(percent.min(least_percent.unwrap_or(*percent)));
+                    continue;
+                }
+                Given::Received(date) => {
+                    let kept = run.circumstances.received.get_or_insert(*date);
+                    ("day of receipt", kept.to_string(), date.to_string())
+                }
+                Given::Text(Fact::Lot, text) => {
+                    ("lot code", fill(&mut run.unit.lot, text), text.clone())
+                }
+                Given::Text(Fact::Batch, text) => {
+                    ("batch", fill(&mut run.unit.batch, text), text.clone())
+                }
+                Given::Text(Fact::Operator, text) => {
+                    append(&mut run.unit.operator, text, ", ");
+                    continue;
+                }
+                Given::Text(_, text) => {
+                    append(&mut run.unit.notes, text, "\n");
+                    continue;
+                }
+                _ => continue,
+            };
+            let warning = Warning::plain(format!(
+                "the {name} {} is not used, since it is already {}",
+                quoted(&text),
+                quoted(&kept)
+            ));
+            if !kept.eq_ignore_ascii_case(&text) && !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        if least_percent.is_some() {
+            run.circumstances.backlight_percent = least_percent;
+        }
+    }
+}
+
+/// Gives `kept` the `text` if it is empty, and returns what it then holds.
+fn fill(kept: &mut String, text: &str) -> String {
+    if kept.trim().is_empty() {
+        text.clone_into(kept);
+    }
+    kept.trim().to_owned()
+}
+
+/// Adds `text` to a list, unless it is there.
+fn append(list: &mut String, text: &str, between: &str) {
+    let whole = format!("{between}{list}{between}");
+    if !text.is_empty() && !whole.contains(&format!("{between}{text}{between}")) {
+        if !list.is_empty() {
+            list.push_str(between);
+        }
+        list.push_str(text);
+    }
+}

@@ -1,0 +1,114 @@
+//! Cells in rows, whatever kind of file they came from.
+
+use std::rc::Rc;
+
+use crate::numbers::Figure;
+
+/// The most filled rows in a file.
+pub const MAX_ROWS: usize = 100_000;
+/// The most cells in a row.
+pub const MAX_COLUMNS: usize = 1000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Cell {
+    pub text: String,
+    /// A workbook holds it as a number, so its point is a decimal one.
+    pub is_exact: bool,
+}
+
+/// A row that has something in it.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub place: Place,
+    pub cells: Vec<Cell>,
+    /// The row as it is written, if commas split it.
+    pub between_commas: Option<String>,
+}
+
+/// A text file, or one worksheet of a workbook.
+pub type Grid = Vec<Line>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub worksheet: Option<Rc<str>>,
+    /// The line of a text file or the row of a worksheet, counted from 1.
+    pub row: usize,
+}
+
+/// What is wrong at one place of a sheet.
+#[derive(Debug, thiserror::Error)]
+#[error("{place}: {cause}")]
+pub struct Fault {
+    pub place: Place,
+    pub cause: String,
+}
+
+impl Place {
+    pub fn in_text(row: usize) -> Self {
+        Self {
+            worksheet: None,
+            row,
+        }
+    }
+
+    pub fn fault(&self, cause: impl ToString) -> Fault {
+        Fault {
+            place: self.clone(),
+            cause: cause.to_string(),
+        }
+    }
+
+    /// What goes before the number of a row or the name of a column.
+    pub fn prefix(&self) -> String {
+        let name = self.worksheet.as_ref();
+        name.map_or(String::new(), |name| format!("worksheet {name:?}, "))
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}row {}", self.prefix(), self.row)
+    }
+}
+
+impl Cell {
+    pub fn of_text(text: &str) -> Self {
+        Self {
+            text: text.trim().to_owned(),
+            is_exact: false,
+        }
+    }
+
+    /// Whether it could be a reading or a size. A date or a time of day could not.
+    pub fn holds_number(&self) -> bool {
+        let bare = self
+            .text
+            .trim_start_matches(['<', '>', '≤', '≥', '~', '≈', '±', '=']);
+        let figure = Figure::cut(bare);
+        figure.is_some_and(|figure| figure.unit == ":1" || !figure.unit.starts_with([':', '/']))
+    }
+}
+
+impl Line {
+    /// Each cell that is not empty, with its column.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &Cell)> {
+        let cells = self.cells.iter().enumerate();
+        cells.filter(|(_, cell)| !cell.text.is_empty())
+    }
+
+    /// Adds this row to `grid` unless it is empty, or past a limit.
+    pub fn add_to(self, grid: &mut Grid) -> Result<(), Fault> {
+        let fault = |cause: String| Err(self.place.fault(cause));
+        match self.filled().last() {
+            None => {}
+            Some((MAX_COLUMNS.., _)) => {
+                return fault(format!("is past the limit of {MAX_COLUMNS} columns"));
+            }
+            Some(_) if grid.len() == MAX_ROWS => {
+                return fault(format!("is past the limit of {MAX_ROWS} rows"));
+            }
+            Some(_) => grid.push(self),
+        }
+        Ok(())
+    }
+}

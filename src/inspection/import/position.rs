@@ -1,0 +1,185 @@
+//! A defect's position: as dot and row, as a pixel and a colour, or in millimetres.
+
+use super::grid::Fault;
+use super::header::Role;
+use super::quoted;
+use super::row::{Row, Wanted};
+use super::vocabulary::{self, is_placeholder};
+use crate::inspection::{Field, Kind, Position};
+use crate::numbers::{Figure, Unit};
+use crate::panel::Panel;
+
+/// A place along one side of the panel.
+#[derive(Clone, Copy)]
+enum Along {
+    /// Counted from 0.
+    Pixel(u32),
+    Mm(f64),
+}
+
+/// What cannot be a position, such as a spot's colour or "top left", goes into `notes`.
+pub fn read(
+    row: &mut Row,
+    kind: Kind,
+    panel: &Panel,
+    notes: &mut Vec<String>,
+) -> Result<Option<Position>, Fault> {
+    let (pitch, pixels) = (panel.mechanical.dot_pitch_mm, panel.pixels);
+    let channel = channel(row, kind, notes)?;
+    let mut dots = vec![row.whole(Role::Dot, "dot", Unit::DOTS)?];
+    let mut rows = vec![row.whole(Role::Row, "row", Unit::LINES)?];
+    match (
+        row.take(Role::Position),
+        as_in_the_report(row.peek(Role::Position)),
+    ) {
+        (_, Some(at)) => {
+            dots.push(Some(at.dot));
+            rows.push(Some(at.row));
+        }
+        (words, None) => notes.extend((!is_placeholder(words)).then(|| words.to_owned())),
+    }
+    let from_mm = |mm: f64, pitch_mm: f64| ((mm / pitch_mm).floor() as u32).saturating_add(1);
+    let stated = dots.iter().copied().flatten().next();
+    dots.push(match along(row, Role::X, "x", pixels.width)? {
+        Some(Along::Mm(mm)) if channel.is_none() => Some(from_mm(mm, pitch.width)),
+        Some(Along::Mm(mm)) => Some(dot_in(
+            row,
+            from_mm(mm, 3.0 * pitch.width) - 1,
+            channel,
+            kind,
+            panel,
+        )),
+        Some(Along::Pixel(x)) if stated.is_some_and(|dot| dot.div_ceil(3) == x + 1) => stated,
+        Some(Along::Pixel(x)) => Some(dot_in(row, x, channel, kind, panel)),
+        None => None,
+    });
+    rows.push(along(row, Role::Y, "y", pixels.height)?.map(|y| match y {
+        Along::Pixel(y) => y + 1,
+        Along::Mm(mm) => from_mm(mm, pitch.height),
+    }));
+    let at = match (agreed(row, &dots)?, agreed(row, &rows)?) {
+        (Some(dot), Some(row)) => Position { dot, row },
+        (None, None) => {
+            notes.extend(channel.map(|_| row.peek(Role::Colour).to_owned()));
+            return Ok(None);
+        }
+        (None, _) if !row.has(Role::Dot) && !row.has(Role::X) => {
+            return Err(row.lacks_column("the place across", "dot, or x for a pixel"));
+        }
+        (_, None) if !row.has(Role::Row) && !row.has(Role::Y) => {
+            return Err(row.lacks_column("the place down", "row, or y for a pixel"));
+        }
+        _ if row.has(Role::Dot) => return Err(row.fault("a position needs both dot and row")),
+        _ => return Err(row.fault("a position needs both x and y")),
+    };
+    if channel.is_some_and(|channel| channel != at.channel(panel)) {
+        row.warn(format!(
+            "the colour is not used: dot {} is {} by the panel file's dot order",
+            at.dot,
+            at.colour(panel)
+        ));
+    }
+    Ok(Some(at))
+}
+
+/// Whether the row says which pixel it is about, but not which of its dots.
+pub fn lacks_dot(row: &Row) -> bool {
+    let is_empty = |role| is_placeholder(row.peek(role));
+    !is_empty(Role::X) && is_empty(Role::Colour) && is_empty(Role::Dot)
+}
+
+/// The dot's colour: 0 is red, 1 green and 2 blue.
+fn channel(row: &mut Row, kind: Kind, notes: &mut Vec<String>) -> Result<Option<usize>, Fault> {
+    let text = row.take(Role::Colour);
+    let primaries = [Field::Red, Field::Green, Field::Blue].map(Some);
+    match primaries
+        .iter()
+        .position(|field| *field == vocabulary::field(text))
+    {
+        _ if is_placeholder(text) => Ok(None),
+        None if kind.is_dot() => Err(row.fault(format!(
+            "the colour is {}, but a dot is red, green or blue; give each dot its own row",
+            quoted(text)
+        ))),
+        None => {
+            notes.push(text.to_owned());
+            Ok(None)
+        }
+        channel => Ok(channel),
+    }
+}
+
+fn dot_in(row: &mut Row, x: u32, channel: Option<usize>, kind: Kind, panel: &Panel) -> u32 {
+    if channel.is_none() && kind.is_dot() {
+        row.warn("no colour is given, so the pixel's middle dot is taken");
+    }
+    let mut dots = (1..=3).map(|place| x.saturating_mul(3).saturating_add(place));
+    let is_it = |&dot: &u32| Position { dot, row: 1 }.channel(panel) == channel.unwrap_or(1);
+    dots.find(is_it).unwrap_or(u32::MAX)
+}
+
+/// A bare number is a pixel. It takes a unit of length in its heading or its cell to be anything else.
+fn along(row: &mut Row, role: Role, name: &str, side_pixels: u16) -> Result<Option<Along>, Fault> {
+    let Some(place) = row.table.header.place(role) else {
+        return Ok(None);
+    };
+    let in_cell = Figure::cut(row.peek_at(place)).map(|figure| figure.unit);
+    let under_header = row
+        .units
+        .and_then(|line| Some(&*line.cells.get(place)?.text));
+    let units = [
+        in_cell,
+        under_header,
+        row.table.header.columns[place].unit.as_deref(),
+    ];
+    if units
+        .into_iter()
+        .flatten()
+        .filter_map(Unit::named)
+        .any(|unit| unit.is_like(Unit::MM))
+    {
+        let wanted = Wanted {
+            name,
+            unit: Unit::MM,
+            stated: None,
+            is_never_zero: false,
+        };
+        return match row.number_at(place, wanted)? {
+            Some(mm) if mm < 0.0 => Err(row.fault(format!(
+                "{name} is {mm} mm, but counts from the top left corner"
+            ))),
+            mm => Ok(mm.map(Along::Mm)),
+        };
+    }
+    match row.whole(role, name, Unit::PIXELS)? {
+        Some(pixel) if pixel >= u32::from(side_pixels) => Err(row.fault(format!(
+            "{name} {pixel} is off the panel, whose pixels are 0 to {}",
+            side_pixels - 1
+        ))),
+        pixel => Ok(pixel.map(Along::Pixel)),
+    }
+}
+
+/// Reads "dot 961, row 240", whatever follows it.
+fn as_in_the_report(text: &str) -> Option<Position> {
+    let text = text.to_lowercase();
+    let words = text
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    match words.take(4).collect::<Vec<_>>()[..] {
+        ["dot", dot, "row", row] => Some(Position {
+            dot: dot.parse().ok()?,
+            row: row.parse().ok()?,
+        }),
+        _ => None,
+    }
+}
+
+fn agreed(row: &Row, numbers: &[Option<u32>]) -> Result<Option<u32>, Fault> {
+    let mut given = numbers.iter().copied().flatten();
+    let first = given.next();
+    if given.any(|other| Some(other) != first) {
+        return Err(row.fault("the position is given twice, and differs; dots and rows count from 1, and pixels from 0"));
+    }
+    Ok(first)
+}

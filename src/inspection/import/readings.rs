@@ -1,0 +1,201 @@
+//! Rows of readings, in each of their layouts.
+
+use super::entries::{Entries, Given};
+use super::grid::Fault;
+use super::header::Role;
+use super::row::{Row, Wanted};
+use super::vocabulary::{self, Fact, Item};
+use crate::inspection::{Field, Quantity, Source};
+use crate::numbers::Unit;
+use crate::panel::Panel;
+
+/// How far x or y may lie from what X, Y and Z give, since an export rounds them all.
+const XY_TOLERANCE: f64 = 0.005;
+
+/// Reads a row that has one reading, and says whether it knew the quantity.
+pub fn long(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool, Fault> {
+    let named = vocabulary::with_unit(row.peek(Role::Subject), vocabulary::item);
+    let (Some((item, unit)), Some(place)) = (named, row.table.header.place(Role::Value)) else {
+        return Ok(false);
+    };
+    row.take(Role::Subject);
+    let values = value(row, place, item, unit.as_deref())?.map(|value| (item, value));
+    let notes = row.take_notes();
+    add(row, values.into_iter().collect(), notes, panel, entries)?;
+    item_columns(row, panel, entries)?;
+    Ok(true)
+}
+
+/// Reads a row that has a column for each reading.
+pub fn wide(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool, Fault> {
+    item_columns(row, panel, entries)?;
+    let notes = row.take_notes();
+    add(row, Vec::new(), notes, panel, entries)?;
+    Ok(true)
+}
+
+fn item_columns(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<(), Fault> {
+    let mut values = Vec::new();
+    for (place, column) in row.table.header.columns.iter().enumerate() {
+        if let Role::Item(item) = column.role {
+            values.extend(value(row, place, item, None)?.map(|value| (item, value)));
+        }
+    }
+    add(row, values, Vec::new(), panel, entries)
+}
+
+fn value(
+    row: &mut Row,
+    place: usize,
+    item: Item,
+    stated: Option<&str>,
+) -> Result<Option<f64>, Fault> {
+    let is_faults = item == Item::Reading(Quantity::OutsideFaults);
+    if is_faults && vocabulary::is_all_clear(row.peek_at(place)) {
+        row.take_at(place);
+        return Ok(Some(0.0));
+    }
+    let wanted = Wanted {
+        name: &item.name(),
+        unit: item.unit(),
+        stated,
+        is_never_zero: !is_faults && item != Item::Reading(Quantity::WarmUp),
+    };
+    Ok(match row.number_at(place, wanted)? {
+        // A workbook holds a cell that shows 100 % as 1.
+        Some(share @ ..=1.0) if item == Item::Backlight && row.line.cells[place].is_exact => {
+            let percent = crate::numbers::without_noise(share * 100.0);
+            row.warn(format!("the backlight's {share} is read as {percent} %"));
+            Some(percent)
+        }
+        value => value,
+    })
+}
+
+/// The notes go with the first value, or with the module if there is none.
+fn add(
+    row: &mut Row,
+    values: Vec<(Item, f64)>,
+    notes: Vec<String>,
+    panel: &Panel,
+    entries: &mut Entries,
+) -> Result<(), Fault> {
+    let (place, mut notes) = (&row.line.place, notes);
+    let source = match row.take(Role::Source) {
+        text if vocabulary::squeezed(text).starts_with("sim") => Source::Simulated,
+        "" => Source::File,
+        text => {
+            notes.extend((!values.is_empty()).then(|| format!("Source {text}")));
+            Source::File
+        }
+    };
+    let mut note = notes.join("; ");
+    for value in values {
+        entries.add_item(place, value, source, std::mem::take(&mut note), panel)?;
+    }
+    if !note.is_empty() {
+        let subject = row.peek(Role::Subject);
+        let note = if subject.is_empty() {
+            note
+        } else {
+            format!("{subject}: {note}")
+        };
+        entries.add(place, Given::Text(Fact::Note, note));
+    }
+    Ok(())
+}
+
+/// What a colorimeter read off one patch.
+#[derive(Clone, Copy, Default)]
+pub struct Light {
+    pub cd_m2: Option<f64>,
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+}
+
+impl Light {
+    /// The chromaticity of X, Y and Z, to the digits that a meter shows.
+    pub fn xy([big_x, big_y, big_z]: [f64; 3]) -> Option<[f64; 2]> {
+        let sum = big_x + big_y + big_z;
+        (sum > 0.0).then(|| [big_x, big_y].map(|part| (part / sum * 1e6).round() / 1e6))
+    }
+
+    /// The readings that it gives of `field`. A primary's luminance is none, and goes into `notes`.
+    pub fn of_field(self, field: Field, notes: &mut Vec<String>) -> Vec<(Item, f64)> {
+        let luminance = match field {
+            Field::White => self.cd_m2.map(|value| (Quantity::White, value)),
+            Field::Black => self.cd_m2.map(|value| (Quantity::Black, value)),
+            _ => {
+                notes.extend(self.cd_m2.map(|value| format!("{value} cd/m²")));
+                None
+            }
+        };
+        let x = self.x.map(|x| (Quantity::X(field), x));
+        let y = self.y.map(|y| (Quantity::Y(field), y));
+        let values = [luminance, x, y].into_iter().flatten();
+        values
+            .map(|(quantity, value)| (Item::Reading(quantity), value))
+            .collect()
+    }
+}
+
+/// Reads a colorimeter's row, and says whether it knew the colour or the point.
+pub fn patch(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool, Fault> {
+    let name = row.peek(Role::Subject);
+    let point = vocabulary::item(&vocabulary::squeezed(name));
+    let point = point.filter(|item| matches!(item, Item::Reading(Quantity::Point(_))));
+    let field = vocabulary::field(name);
+    if field.is_none() && point.is_none() {
+        return Ok(false);
+    }
+    row.take(Role::Subject);
+    let (light, mut notes) = (light(row)?, row.take_notes());
+    let values = match field {
+        Some(field) => light.of_field(field, &mut notes),
+        None => {
+            notes.extend(light.x.map(|x| format!("x {x}")));
+            notes.extend(light.y.map(|y| format!("y {y}")));
+            point.zip(light.cd_m2).into_iter().collect()
+        }
+    };
+    add(row, values, notes, panel, entries)?;
+    item_columns(row, panel, entries)?;
+    Ok(true)
+}
+
+fn light(row: &mut Row) -> Result<Light, Fault> {
+    let mut read = |role, name, unit| {
+        let wanted = Wanted {
+            name,
+            unit,
+            stated: None,
+            is_never_zero: true,
+        };
+        row.number(role, wanted)
+    };
+    let luminance = read(Role::Luminance, "the luminance", Unit::CD_M2)?;
+    let (x, y) = (
+        read(Role::X, "x", Unit::PLAIN)?,
+        read(Role::Y, "y", Unit::PLAIN)?,
+    );
+    let big_x = read(Role::TristimulusX, "X", Unit::CD_M2)?;
+    let big_y = read(Role::TristimulusY, "Y", Unit::CD_M2)?;
+    let big_z = read(Role::TristimulusZ, "Z", Unit::CD_M2)?;
+    let worked_out = match (big_x, big_y, big_z) {
+        (Some(big_x), Some(big_y), Some(big_z)) => Light::xy([big_x, big_y, big_z]),
+        (None, _, None) => None,
+        _ => return Err(row.fault("X, Y and Z are needed together")),
+    };
+    let [own_x, own_y] = worked_out.map_or([None; 2], |xy| xy.map(Some));
+    let differs = |a: Option<f64>, b: Option<f64>| {
+        a.zip(b).is_some_and(|(a, b)| (a - b).abs() > XY_TOLERANCE)
+    };
+    if differs(x, own_x) || differs(y, own_y) {
+        row.warn("X, Y and Z are not used, and do not agree with x and y");
+    }
+    Ok(Light {
+        cd_m2: luminance.or(big_y),
+        x: x.or(own_x),
+        y: y.or(own_y),
+    })
+}

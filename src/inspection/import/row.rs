@@ -1,0 +1,311 @@
+//! One row of a table. It knows which of its cells have been used, so that none is lost unnoticed.
+
+use super::decimal_mark::DecimalMark;
+use super::grid::{Cell, Fault, Line};
+use super::header::Role;
+use super::quoted;
+use super::table::Table;
+use super::vocabulary::{Fact, is_placeholder};
+use crate::numbers::{Figure, NumberError, Unit, doubtful_mark, is_digits};
+
+pub struct Row<'a> {
+    pub table: &'a Table<'a>,
+    pub line: &'a Line,
+    /// The row of units under the header, if there is one.
+    pub units: Option<&'a Line>,
+    /// What was assumed in reading it.
+    pub warnings: Vec<String>,
+    used: Vec<bool>,
+}
+
+/// What a number in a row is to be.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    /// What messages call it.
+    pub name: &'a str,
+    pub unit: Unit,
+    /// The unit that the row's own name or the sheet's title gives.
+    pub stated: Option<&'a str>,
+    /// Nobody measures a zero, so one before a comma is the start of a decimal number.
+    pub is_never_zero: bool,
+}
+
+impl<'a> Row<'a> {
+    pub fn new(table: &'a Table<'a>, line: &'a Line, units: Option<&'a Line>) -> Self {
+        Self {
+            table,
+            line,
+            units,
+            warnings: Vec::new(),
+            used: vec![false; line.cells.len()],
+        }
+    }
+
+    pub fn fault(&self, cause: impl ToString) -> Fault {
+        self.line.place.fault(cause)
+    }
+
+    pub fn warn(&mut self, text: impl ToString) {
+        self.warnings.push(text.to_string());
+    }
+
+    /// The header's fault, for lacking a column that this row needs.
+    pub fn lacks_column(&self, what: &str, heading: &str) -> Fault {
+        let (row, unknown) = (self.line.place.row, self.table.header.unknown_headings());
+        self.table.place.fault(format!(
+            "the header has no column for {what}, which row {row} needs; call it {heading}{unknown}"
+        ))
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.table.header.place(role).is_some()
+    }
+
+    /// The cell at `place`, which is not counted as used.
+    pub fn peek_at(&self, place: usize) -> &'a str {
+        self.line.cells.get(place).map_or("", |cell| &cell.text)
+    }
+
+    /// The cell under `role`, which is not counted as used.
+    pub fn peek(&self, role: Role) -> &'a str {
+        let place = self.table.header.place(role);
+        place.map_or("", |place| self.peek_at(place))
+    }
+
+    pub fn take_at(&mut self, place: usize) -> &'a str {
+        if let Some(used) = self.used.get_mut(place) {
+            *used = true;
+        }
+        self.peek_at(place)
+    }
+
+    pub fn take(&mut self, role: Role) -> &'a str {
+        let place = self.table.header.place(role);
+        place.map_or("", |place| self.take_at(place))
+    }
+
+    /// The filled cells that nothing has taken.
+    pub fn unused(&self) -> impl Iterator<Item = (usize, &'a Cell)> {
+        self.line.filled().filter(|(place, _)| !self.used[*place])
+    }
+
+    /// The row's notes, and its dates and the like under their headings.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for (place, cell) in self.unused().collect::<Vec<_>>() {
+            notes.push(match self.table.role(place) {
+                Role::Fact(Fact::Note) => cell.text.clone(),
+                Role::Fact(Fact::Aside) | Role::RowNumber => {
+                    format!("{} {}", self.table.heading(place), cell.text)
+                }
+                _ => continue,
+            });
+            self.take_at(place);
+        }
+        notes
+    }
+
+    /// The number under `role`, in the wanted unit; `None` if there is none.
+    pub fn number(&mut self, role: Role, wanted: Wanted) -> Result<Option<f64>, Fault> {
+        match self.table.header.place(role) {
+            Some(place) => self.number_at(place, wanted),
+            None => Ok(None),
+        }
+    }
+
+    pub fn number_at(&mut self, place: usize, wanted: Wanted) -> Result<Option<f64>, Fault> {
+        self.refuse_split(place, wanted.is_never_zero)?;
+        let text = self.take_at(place);
+        self.number_in(text, place, wanted)
+    }
+
+    /// As [`Self::number_at`], for a `text` that is part of the cell at `place`.
+    pub fn number_in(
+        &mut self,
+        text: &str,
+        place: usize,
+        wanted: Wanted,
+    ) -> Result<Option<f64>, Fault> {
+        let unit_column = self.table.unit_column(place);
+        let beside = unit_column.map_or("", |column| self.take_at(column));
+        if is_placeholder(text) {
+            return Ok(None);
+        }
+        let fault = |error| number_fault(self.line, wanted.name, text, &error);
+        let figure = Figure::cut(text)
+            .ok_or(NumberError::NotANumber)
+            .map_err(fault)?;
+        let mark = match self.line.cells[place].is_exact {
+            true => DecimalMark::Shown('.'),
+            false => self.table.mark,
+        };
+        let number =
+            (mark.read(figure.number, self.line.between_commas.is_some())).map_err(fault)?;
+        let unit = self.unit(figure, beside, place, wanted)?;
+        let value = unit.convert(number.value, wanted.unit).map_err(fault)?;
+        if number.was_grouped {
+            // Only a luminance or a small unit gives thousands. Anything else was typed with the other mark.
+            if value >= 1000.0 && !matches!(wanted.unit, Unit::CD_M2 | Unit::RATIO) {
+                return Err(fault(NumberError::TwoWays(figure.number.to_owned())));
+            }
+            self.warn(format!(
+                "{} is read as {}, since the sheet's other numbers have the other decimal mark",
+                figure.number, number.value
+            ));
+        }
+        Ok(Some(value))
+    }
+
+    /// A unit that is filled in, in the cell, beside it or under the header, overrules one in a name.
+    fn unit(
+        &mut self,
+        figure: Figure,
+        beside: &str,
+        place: usize,
+        wanted: Wanted,
+    ) -> Result<Unit, Fault> {
+        let under_header = self
+            .units
+            .and_then(|line| Some((&*line.cells.get(place)?.text, &line.place)));
+        let heading = self.table.header.columns[place].unit.as_deref();
+        let here = &self.line.place;
+        let filled_in = [
+            Some((figure.unit, here)),
+            Some((beside, here)),
+            under_header,
+        ];
+        let in_names = [
+            heading.map(|unit| (unit, &self.table.place)),
+            wanted.stated.map(|unit| (unit, here)),
+        ];
+        let mut units = Vec::new();
+        let filled_in = filled_in.map(|unit| (true, unit));
+        for (is_filled_in, written) in filled_in
+            .into_iter()
+            .chain(in_names.map(|unit| (false, unit)))
+        {
+            if let Some((text, place)) = written.filter(|(text, _)| !is_placeholder(text)) {
+                let fault = |error| place.fault(format!("{} {error}", wanted.name));
+                units.push((is_filled_in, wanted.unit.alike(text).map_err(fault)?));
+            }
+        }
+        let (is_filled_in, nearest) = units.first().copied().unwrap_or((false, wanted.unit));
+        let mut others = units.into_iter();
+        let name = wanted.name;
+        match (
+            is_filled_in,
+            others.find(|(_, other)| other.convert(1.0, nearest) != Ok(1.0)),
+        ) {
+            (_, None) => {}
+            (true, Some((false, other))) => self.warn(format!(
+                "{name} is read in {nearest}, as is filled in, and not in {other}, as its name says"
+            )),
+            (_, Some((_, other))) => {
+                return Err(self.fault(format!("{name} is given in both {nearest} and {other}")));
+            }
+        }
+        Ok(nearest)
+    }
+
+    /// A count, or the number of a dot, a row or a pixel.
+    pub fn whole(&mut self, role: Role, name: &str, unit: Unit) -> Result<Option<u32>, Fault> {
+        let Some(place) = self.table.header.place(role) else {
+            return Ok(None);
+        };
+        let text = self.take_at(place);
+        if is_placeholder(text) {
+            return Ok(None);
+        }
+        let fault = |error| number_fault(self.line, name, text, &error);
+        let figure = Figure::cut(text)
+            .ok_or(NumberError::NotANumber)
+            .map_err(fault)?;
+        let wanted = Wanted {
+            name,
+            unit,
+            stated: None,
+            is_never_zero: false,
+        };
+        self.unit(figure, "", place, wanted)?;
+        let mark = match doubtful_mark(figure.number).filter(|_| !self.line.cells[place].is_exact) {
+            Some(_) if figure.number.ends_with("000") || role == Role::Count => DecimalMark::Mixed,
+            // As a fraction it would be no whole number, so the mark groups thousands.
+            Some('.') => DecimalMark::Shown(','),
+            _ => DecimalMark::Shown('.'),
+        };
+        let number = mark.read(figure.number, false).map_err(fault)?.value;
+        if f64::from(number as u32) != number {
+            return Err(self.fault(format!(
+                "{name} is {text}, but takes only whole numbers from {}",
+                u8::from(matches!(role, Role::Dot | Role::Row))
+            )));
+        }
+        Ok(Some(number as u32))
+    }
+
+    /// Refuses a row that has numbers where its header has ended.
+    pub fn refuse_overflow(&self) -> Result<(), Fault> {
+        let mut beyond = self.line.cells.iter().skip(self.table.header.columns.len());
+        if self.line.between_commas.is_some() && beyond.any(Cell::holds_number) {
+            return Err(self.fault(format!("has more cells than the header, so a decimal comma seems to have split a number; {SPLIT_ADVICE}")));
+        }
+        Ok(())
+    }
+
+    /// Refuses a whole number at `place` whose decimals seem to have gone into the next cell.
+    fn refuse_split(&self, place: usize, is_never_zero: bool) -> Result<(), Fault> {
+        let Some(written) = &self.line.between_commas else {
+            return Ok(());
+        };
+        let (whole, fraction) = (self.peek_at(place), self.peek_at(place + 1));
+        let is_unquoted_digits = |text: &str| {
+            let figure = Figure::cut(text).filter(|it| {
+                it.unit.is_empty() || Unit::named(it.unit).is_some_and(Unit::has_scale)
+            });
+            figure.is_some_and(|it| is_digits(it.number)) && written.contains(&format!(",{text}"))
+        };
+        let joined = format!("{whole},{fraction}");
+        if !is_digits(whole.trim_start_matches('-'))
+            || !is_unquoted_digits(fraction)
+            || !written.contains(&joined)
+        {
+            return Ok(());
+        }
+        let next_role = self.table.role(place + 1);
+        let is_spilt = |(at, cell): (usize, &Cell)| {
+            let takes_words = match self.table.role(at) {
+                Role::Fact(Fact::Note | Fact::Operator)
+                | Role::Unit
+                | Role::Source
+                | Role::Colour => true,
+                _ => self.table.heading(at).is_empty(),
+            };
+            at > place && takes_words && is_unquoted_digits(&cell.text)
+        };
+        let is_too_long =
+            self.line.cells.len() > self.table.header.columns.len() && !self.table.is_even;
+        let is_shifted = is_too_long || self.line.filled().any(is_spilt);
+        let has_leading_zero =
+            fraction.starts_with('0') && is_digits(fraction) && fraction.len() > 1;
+        if whole == "0" && is_never_zero
+            || has_leading_zero && (next_role.has_decimals() || next_role == Role::Unknown)
+            || is_shifted
+        {
+            return Err(self.fault(format!(
+                "a decimal comma seems to have split the number {joined}; {SPLIT_ADVICE}"
+            )));
+        }
+        Ok(())
+    }
+}
+
+const SPLIT_ADVICE: &str = "write it with a point, or save with semicolons between the cells. A number that is a cell of its own can go in quotation marks";
+
+pub fn number_fault(line: &Line, name: &str, text: &str, error: &NumberError) -> Fault {
+    let advice = match text.starts_with('=') {
+        true => "; open the workbook and save it, so that the formula has a result",
+        false => "",
+    };
+    line.place
+        .fault(format!("{name} is {}, which {error}{advice}", quoted(text)))
+}

@@ -1,0 +1,257 @@
+//! From the files of an inspection to a run for each module in them.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::entries::{Entries, serial_key};
+use super::file::File;
+use super::found::Found;
+use super::grid::Fault;
+use super::worksheets::Pass;
+use super::{SheetKind, quoted};
+use crate::files::{self, FileError};
+use crate::inspection::circumstances::{LoadedSheet, ReadingDetails};
+use crate::inspection::{Defect, Field, Looked, MAX_DEFECTS, Quantity, Run, Warning};
+use crate::names::listed_up_to;
+use crate::panel::Panel;
+
+/// All that some files of defects and readings say, with their warnings.
+#[derive(Debug)]
+pub struct Sheets<'a> {
+    panel: &'a Panel,
+    sheets: Vec<Sheet>,
+}
+
+#[derive(Debug)]
+struct Sheet {
+    path: PathBuf,
+    kind: SheetKind,
+    entries: Entries,
+}
+
+impl<'a> Sheets<'a> {
+    /// Reads a defect list and any sheets of readings. One file may be named for both.
+    pub fn load(
+        panel: &'a Panel,
+        defects: Option<&Path>,
+        readings: &[PathBuf],
+    ) -> Result<Self, FileError> {
+        let mut sheets = Self {
+            panel,
+            sheets: Vec::new(),
+        };
+        let is_both = |path: &Path| {
+            defects.is_some_and(|it| files::is_same_file(it, path))
+                && readings.iter().any(|it| files::is_same_file(it, path))
+        };
+        let readings = readings
+            .iter()
+            .map(|path| (path.as_path(), SheetKind::Readings));
+        for (path, kind) in readings.chain(defects.map(|path| (path, SheetKind::Defects))) {
+            sheets.add(path, &File::open(path)?, kind, is_both(path))?;
+        }
+        Ok(sheets)
+    }
+
+    /// Reads all that one file holds. If that is nothing, the error is about the `expected` kind.
+    pub fn load_whole(
+        panel: &'a Panel,
+        path: &Path,
+        expected: SheetKind,
+    ) -> Result<Self, FileError> {
+        let (mut sheets, file) = (
+            Self {
+                panel,
+                sheets: Vec::new(),
+            },
+            File::open(path)?,
+        );
+        for kind in [SheetKind::Readings, SheetKind::Defects] {
+            if kind == expected || file.holds(kind) {
+                sheets.add(path, &file, kind, true)?;
+            }
+        }
+        Ok(sheets)
+    }
+
+    fn add(
+        &mut self,
+        path: &Path,
+        file: &File,
+        kind: SheetKind,
+        is_one_of_two: bool,
+    ) -> Result<(), FileError> {
+        let entries = file.read(
+            path,
+            Pass {
+                panel: self.panel,
+                kind,
+                is_one_of_two,
+            },
+        )?;
+        self.sheets.push(Sheet {
+            path: path.to_owned(),
+            kind,
+            entries,
+        });
+        Ok(())
+    }
+
+    /// Every serial number, in the order in which they first appear.
+    pub fn serials(&self) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        let modules = self.sheets.iter().flat_map(|sheet| &sheet.entries.modules);
+        let serials = modules.map(|module| module.serial.as_str());
+        serials
+            .filter(|serial| seen.insert(serial_key(serial)))
+            .collect()
+    }
+
+    /// A run for each module, each of which starts as `start`. If that has a serial number or holds
+    /// any findings, it is one module's, and only that one is given.
+    pub fn runs(&self, start: &Run) -> Result<Vec<Run>, FileError> {
+        let (all, own) = (self.serials(), start.unit.serial.trim());
+        let named = self
+            .sheets
+            .iter()
+            .find(|sheet| !sheet.entries.modules.is_empty());
+        let Some(named) = named else {
+            return Ok(vec![self.run(start, own, &all)?]);
+        };
+        let refuse = |cause: String| {
+            let serials = listed_up_to(all.iter().map(|serial| quoted(serial)), 8);
+            Err(FileError::whole(
+                &named.path,
+                format!("is about {serials}{cause}"),
+            ))
+        };
+        let has_findings = !start.readings.is_empty() || !start.defects.is_empty();
+        let chosen = match own {
+            "" if all.len() > 1 && has_findings => {
+                return refuse(": give the run its serial number, to say which it is".to_owned());
+            }
+            "" => all.clone(),
+            _ if all
+                .iter()
+                .any(|serial| serial_key(serial) == serial_key(own)) =>
+            {
+                vec![own]
+            }
+            _ => return refuse(format!(", and not about {}", quoted(own))),
+        };
+        chosen
+            .iter()
+            .map(|serial| self.run(start, serial, &all))
+            .collect()
+    }
+
+    fn run(&self, start: &Run, serial: &str, all: &[&str]) -> Result<Run, FileError> {
+        let mut run = start.clone();
+        serial.clone_into(&mut run.unit.serial);
+        let mut given_by: BTreeMap<Quantity, &Path> = BTreeMap::new();
+        let mut loaded = Vec::new();
+        for sheet in &self.sheets {
+            let fault = |fault: Fault| FileError::whole(&sheet.path, fault);
+            let found = Found::of(&sheet.entries, serial, all.len() > 1).map_err(fault)?;
+            let mut warnings = found.warnings.clone();
+            for (&quantity, (reading, note)) in &found.readings {
+                if let Some(earlier) = given_by.insert(quantity, &sheet.path) {
+                    warnings.extend(self.replaced(&run, quantity, reading.value, earlier));
+                }
+                let details = ReadingDetails {
+                    note: note.clone(),
+                    ..ReadingDetails::default()
+                };
+                run.set_reading(quantity, *reading, details);
+            }
+            found.add_facts(&mut run, &mut warnings);
+            if !start.unit.serial.trim().is_empty() {
+                warnings.extend(others_left_out(&sheet.entries, serial));
+            }
+            if sheet.kind == SheetKind::Defects {
+                let is_searched = self.is_searched(sheet, serial, &mut warnings);
+                add_defects(&mut run, found.defects, is_searched)
+                    .map_err(|cause| FileError::whole(&sheet.path, cause))?;
+            }
+            loaded.push(LoadedSheet {
+                file: file_name(&sheet.path),
+                kind: sheet.kind,
+                readings: found.readings.into_keys().collect(),
+                warnings,
+            });
+        }
+        run.circumstances.add_sheets(loaded);
+        Ok(run)
+    }
+
+    /// The warning for a reading that a later file gives again. It must not hide a failure.
+    fn replaced(
+        &self,
+        run: &Run,
+        quantity: Quantity,
+        value: f64,
+        earlier: &Path,
+    ) -> Option<Warning> {
+        let old = run.readings.get(&quantity)?.value;
+        let text = format!(
+            "its {} of {value} replaces the {old} in {}",
+            quantity.name(),
+            file_name(earlier)
+        );
+        (old != value).then(|| Warning::new(text, !quantity.limits(self.panel).contains(old)))
+    }
+
+    /// A list that names modules need not name one that has no defect, unless a name is mistyped.
+    fn is_searched(&self, list: &Sheet, serial: &str, warnings: &mut Vec<Warning>) -> bool {
+        let modules = &list.entries.modules;
+        if modules.is_empty() || list.entries.module(serial).is_some() {
+            return true;
+        }
+        let readings = || {
+            self.sheets
+                .iter()
+                .filter(|sheet| sheet.kind == SheetKind::Readings)
+        };
+        let is_measured =
+            |serial: &str| readings().any(|sheet| sheet.entries.module(serial).is_some());
+        let stranger = modules.iter().find(|module| !is_measured(&module.serial));
+        warnings.push(match stranger {
+            None => Warning::plain("it does not name this module, which is taken to have no defect"),
+            Some(stranger) => Warning::blocking(format!(
+                "it does not name this module, but names {}, which has no readings; give each module a row, with the kind none if it has no defect",
+                quoted(&stranger.serial)
+            )),
+        });
+        stranger.is_none()
+    }
+}
+
+fn others_left_out(entries: &Entries, serial: &str) -> Option<Warning> {
+    let others = entries.modules.iter().map(|module| &module.serial);
+    let others = others.filter(|other| serial_key(other) != serial_key(serial));
+    let others = listed_up_to(others.map(|other| quoted(other)), 8);
+    (!others.is_empty()).then(|| Warning::plain(format!("what it says of {others} is not used")))
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().display().to_string()
+}
+
+/// What was marked by hand stays, and loading a list twice adds nothing.
+fn add_defects(run: &mut Run, mut defects: Vec<Defect>, is_searched: bool) -> Result<(), String> {
+    for known in &run.defects {
+        if let Some(place) = defects.iter().position(|defect| defect == known) {
+            defects.remove(place);
+        }
+    }
+    if run.defects.len() + defects.len() > MAX_DEFECTS {
+        return Err(format!(
+            "would take the run past the limit of {MAX_DEFECTS} defects"
+        ));
+    }
+    run.defects.extend(defects);
+    for field in Field::SEARCHED.into_iter().filter(|_| is_searched) {
+        run.searched.entry(field).or_insert(Looked::Listed);
+    }
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! A header with the rows under it.
+
+use super::decimal_mark::DecimalMark;
+use super::grid::{Cell, Fault, Line, Place};
+use super::header::{Header, Layout, Role};
+use super::vocabulary::{Fact, squeezed};
+use crate::numbers::Unit;
+
+pub struct Table<'a> {
+    pub header: Header,
+    /// Where the header is.
+    pub place: Place,
+    pub rows: &'a [Line],
+    pub mark: DecimalMark,
+    /// Every row has as many cells as every other, so cells past the header are only padding.
+    pub is_even: bool,
+}
+
+/// The lines above the first header, and the tables.
+pub fn split(grid: &[Line]) -> Result<(&[Line], Vec<Table<'_>>), Fault> {
+    let headers = grid
+        .iter()
+        .enumerate()
+        .filter_map(|(at, line)| Header::recognise(&line.cells).map(|header| (at, header)));
+    let headers: Vec<(usize, Header)> = headers.collect();
+    let mut ends = headers.iter().map(|(at, _)| *at).chain([grid.len()]);
+    let titles = &grid[..ends.next().unwrap_or_default()];
+    let mut tables = Vec::new();
+    for ((at, header), end) in headers.iter().zip(ends) {
+        let rows = &grid[at + 1..end];
+        tables.push(Table::new(header.clone(), grid[*at].place.clone(), rows)?);
+    }
+    let mark = DecimalMark::of(tables.iter().flat_map(Table::numbers));
+    for table in &mut tables {
+        table.mark = mark;
+    }
+    Ok((titles, tables))
+}
+
+impl<'a> Table<'a> {
+    fn new(header: Header, place: Place, rows: &'a [Line]) -> Result<Self, Fault> {
+        let columns = &header.columns;
+        for used in columns.iter().filter(|column| !column.role.repeats()) {
+            let mut unused = columns.iter().filter(|it| it.role == Role::Unknown);
+            if unused.any(|other| other.heading.eq_ignore_ascii_case(&used.heading)) {
+                let heading = &used.heading;
+                return Err(place.fault(format!("the column {heading} is there twice")));
+            }
+        }
+        let mut table = Self {
+            is_even: rows.len() > 1 && rows.iter().all(|it| it.cells.len() == rows[0].cells.len()),
+            header,
+            place,
+            rows,
+            mark: DecimalMark::NotShown,
+        };
+        for place in 0..table.header.columns.len() {
+            table.header.columns[place].role = table.role_by_content(place);
+        }
+        Ok(table)
+    }
+
+    /// Some headings have two meanings, and the cells under them tell which.
+    fn role_by_content(&self, place: usize) -> Role {
+        let column = &self.header.columns[place];
+        let texts = || {
+            self.cells(place)
+                .map(|cell| cell.text.trim_end_matches('.'))
+        };
+        let numbers = || texts().map(|text| text.parse::<u32>().ok());
+        let first = numbers().next().flatten().unwrap_or(1);
+        let counts_up = numbers()
+            .zip(u64::from(first)..)
+            .all(|(a, b)| a.map(u64::from) == Some(b));
+        let is_several = numbers().nth(1).is_some();
+        let has_serials = self.header.place(Role::Fact(Fact::Serial)).is_some();
+        match (column.role, self.header.layout) {
+            // In a defect list, a number that does not count the rows may well count defects.
+            (Role::RowNumber, Layout::Defects)
+                if squeezed(&column.heading).len() <= 2
+                    && numbers().all(|number| number.is_some())
+                    && !(counts_up && (first == 1 || is_several)) =>
+            {
+                Role::Unknown
+            }
+            (Role::Count, _)
+                if squeezed(&column.heading) == "number" && counts_up && is_several =>
+            {
+                Role::Unknown
+            }
+            (Role::RowNumber, Layout::Wide) if !has_serials && is_several => {
+                Role::Fact(Fact::Serial)
+            }
+            (Role::Unit, Layout::Wide) if place == 0 && !has_serials => Role::Fact(Fact::Serial),
+            (role, _) => role,
+        }
+    }
+
+    /// The filled cells of one column.
+    fn cells(&self, place: usize) -> impl Iterator<Item = &'a Cell> + use<'a> {
+        let cells = self.rows.iter().filter_map(move |row| row.cells.get(place));
+        cells.filter(|cell| !cell.text.is_empty())
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = &'a Cell> {
+        let columns = self.header.columns.iter().enumerate();
+        let numeric = columns.filter(|(_, column)| column.role.has_decimals());
+        numeric.flat_map(|(place, _)| self.cells(place))
+    }
+
+    pub fn role(&self, place: usize) -> Role {
+        let column = self.header.columns.get(place);
+        column.map_or(Role::Unknown, |column| column.role)
+    }
+
+    /// Empty for a column that has none.
+    pub fn heading(&self, place: usize) -> &str {
+        let column = self.header.columns.get(place);
+        column.map_or("", |column| &column.heading)
+    }
+
+    /// The column that gives the unit of the one at `place`.
+    pub fn unit_column(&self, place: usize) -> Option<usize> {
+        let is_unit = |at: &usize| self.role(*at) == Role::Unit;
+        let units: Vec<usize> = (0..self.header.columns.len()).filter(is_unit).collect();
+        let name = squeezed(self.heading(place));
+        let is_named_for = |at: &usize, name: &str| {
+            let heading = squeezed(self.heading(*at));
+            let owner = heading.trim_end_matches('s').trim_end_matches("unit");
+            !owner.is_empty() && name.starts_with(owner)
+        };
+        if let Some(named) = units.iter().find(|at| is_named_for(at, &name)) {
+            return Some(*named);
+        }
+        let is_size = matches!(self.role(place), Role::Width | Role::Length | Role::Size);
+        match units[..] {
+            [only] if is_size || matches!(self.role(place), Role::Value | Role::Luminance) => {
+                Some(only)
+            }
+            _ => Some(place + 1).filter(is_unit),
+        }
+    }
+
+    /// Whether `line` gives the units of the columns, as the second row of a header may.
+    pub fn is_row_of_units(&self, line: &Line) -> bool {
+        let is_label = |text: &str| matches!(&*squeezed(text), "" | "unit" | "units");
+        let mut units = line
+            .filled()
+            .filter(|(_, cell)| !is_label(&cell.text) || cell.text.contains('%'))
+            .peekable();
+        let is_unit = |(place, cell): (usize, &Cell)| {
+            let role = self.role(place);
+            let takes_one =
+                role.has_decimals() || matches!(role, Role::Dot | Role::Row | Role::Count);
+            let is_named = cell.text.starts_with(['(', '[']) || Unit::named(&cell.text).is_some();
+            takes_one && is_named && !cell.holds_number()
+        };
+        units.peek().is_some() && units.all(is_unit)
+    }
+}

@@ -1,0 +1,285 @@
+//! What people call readings, defects and the facts about a module.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use crate::inspection::{Field, Kind, Quantity};
+use crate::numbers::Unit;
+use crate::panel::Panel;
+
+/// Something that is known of a module, and is not measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fact {
+    Serial,
+    Lot,
+    Batch,
+    Operator,
+    Received,
+    Panel,
+    Note,
+    /// A date or an instrument's name, which is kept as a note with its heading.
+    Aside,
+}
+
+/// Something that is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    Reading(Quantity),
+    Backlight,
+}
+
+/// Each list of names is as [`squeezed`] leaves them, with the likeliest first.
+const FACTS: [(Fact, &str); 8] = [
+    (
+        Fact::Serial,
+        "serial serialno serialnumber serialnr serials sn sno moduleserial modulesn moduleid moduleno module unitserial unitid unitno unitnumber panelserial panelid dut sample sampleno sampleid seriennummer",
+    ),
+    (Fact::Lot, "lot lotcode lotno lotnumber datecode"),
+    (
+        Fact::Batch,
+        "batch batchno batchnumber delivery order orderno po pono charge",
+    ),
+    (
+        Fact::Operator,
+        "operator inspector inspectedby testedby checkedby tester technician prüfer",
+    ),
+    (
+        Fact::Received,
+        "received receivedon receiveddate datereceived dateofreceipt receipt receiptdate deliverydate",
+    ),
+    (Fact::Panel, "panel partnumber partno part pn"),
+    (
+        Fact::Note,
+        "note notes comment comments remark remarks observation observations memo bemerkung bemerkungen kommentar notiz remarque commentaire 備考 备注",
+    ),
+    (
+        Fact::Aside,
+        "date time datetime timestamp testdate inspectiondate datum instrument meter description details",
+    ),
+];
+
+const QUANTITIES: [(Quantity, &str); 14] = [
+    (Quantity::OutsideFaults, "outside outsidedamage"),
+    (
+        Quantity::Ambient,
+        "ambienttemperature ambienttemp roomtemp temperature temp ta",
+    ),
+    (Quantity::WarmUp, "warmuptime"),
+    (Quantity::Vdd, "supplyvoltage vcc"),
+    (Quantity::Vcont, "contrastvoltage vop"),
+    (Quantity::Idd, "supplycurrent currentconsumption icc"),
+    (Quantity::Iee, "biascurrent"),
+    (Quantity::Power, "powerconsumption pdisp"),
+    (
+        Quantity::Brightness,
+        "averagebrightness brightnessmean luminance meanluminance",
+    ),
+    (Quantity::White, "whitebrightness luminancewhite whitelv"),
+    (Quantity::Black, "blackbrightness luminanceblack blacklv"),
+    (Quantity::Contrast, "contrastratio cr"),
+    (Quantity::Rise, "responserise responsetimerise tr ton"),
+    (Quantity::Fall, "responsefall responsetimefall tf td toff"),
+];
+
+const KINDS: [(Kind, &str); 7] = [
+    (Kind::BrightDot, "brightdotdefect brightsubpixel"),
+    (Kind::BlackDot, "blackdotdefect darkdot darksubpixel"),
+    (
+        Kind::Spot,
+        "whitespot darkspot blackspot brightspot whiteordarkspot pinhole",
+    ),
+    (
+        Kind::Particle,
+        "roundforeignparticle foreignparticleround foreignparticlecircleshape",
+    ),
+    (Kind::PolarizerBubble, "bubble dent polarizerdent"),
+    (
+        Kind::Linear,
+        "linearparticle linearforeignparticle foreignparticlelinearshape fibre fiber",
+    ),
+    (Kind::PolarizerScratch, "scratchonpolarizer"),
+];
+
+static ITEMS: LazyLock<HashMap<String, Item>> = LazyLock::new(|| {
+    let mut items = HashMap::new();
+    for quantity in Quantity::every() {
+        let listed = QUANTITIES.iter().filter(|(known, _)| *known == quantity);
+        let others = match quantity {
+            Quantity::Point(n) => {
+                format!("luminance{n} brightnesspoint{n} brightnessp{n} point{n} p{n} l{n}")
+            }
+            Quantity::X(field) => axis_names(field, 'x'),
+            Quantity::Y(field) => axis_names(field, 'y'),
+            _ => listed.map(|(_, names)| *names).collect(),
+        };
+        let own = [quantity.stem(), quantity.label()];
+        let names = own
+            .iter()
+            .map(String::as_str)
+            .chain(others.split_whitespace());
+        items.extend(names.map(|name| (squeezed(name), Item::Reading(quantity))));
+    }
+    for name in [
+        "backlight",
+        "backlightlevel",
+        "backlightsetting",
+        "backlightduty",
+    ] {
+        items.insert(name.to_owned(), Item::Backlight);
+    }
+    items
+});
+
+fn axis_names(field: Field, axis: char) -> String {
+    let (colour, letter) = (field.label(), letter(field));
+    format!("{axis}{colour} {letter}{axis} {axis}{letter}")
+}
+
+fn letter(field: Field) -> &'static str {
+    match field {
+        Field::Black => "k",
+        Field::White => "w",
+        Field::Red => "r",
+        Field::Green => "g",
+        Field::Blue => "b",
+    }
+}
+
+/// A name with only its letters and digits, in lower case: `Serial No.` and `serial_no` are one.
+pub fn squeezed(text: &str) -> String {
+    let text = text.to_lowercase().replace('#', "no");
+    text.chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
+/// The place of a squeezed `name` among `names`, which have spaces between them.
+pub fn rank(names: &str, name: &str) -> Option<usize> {
+    names.split(' ').position(|known| known == name)
+}
+
+/// What `text` names by `find`, which is given squeezed names, and any unit that follows the name.
+/// Whatever is in brackets is taken for a unit, so that an unknown one is not passed over.
+pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, Option<String>)> {
+    const LONGEST_NAME_BYTES: usize = 120;
+    if text.len() > LONGEST_NAME_BYTES {
+        return None;
+    }
+    if let Some(found) = find(&squeezed(text)) {
+        return Some((found, None));
+    }
+    let ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric());
+    ends.rev().find_map(|(end, _)| {
+        let (name, rest) = (squeezed(&text[..end]), text[end..].trim());
+        let bare = rest.trim_matches(|c: char| c.is_whitespace() || "()[]（）,:_/-".contains(c));
+        let bare = match bare.split_once([' ', '_']) {
+            Some((word, unit)) if word.eq_ignore_ascii_case("in") => unit,
+            _ => bare,
+        };
+        let is_unit = match Unit::named(bare) {
+            // After most names, "min" heads a column of limits.
+            Some(Unit::MIN) => name.starts_with("warm") || rest.starts_with(['(', '[']),
+            Some(unit) if unit.has_scale() => true,
+            Some(Unit::PIXELS | Unit::PERCENT) => true,
+            _ => rest.starts_with(['(', '[', '（']) && !crate::numbers::is_digits(bare),
+        };
+        let found = find(&name).filter(|_| is_unit)?;
+        Some((found, Some(bare.to_owned())))
+    })
+}
+
+/// The fact with this squeezed `name`, and how likely a name it is.
+pub fn fact(name: &str) -> Option<(Fact, usize)> {
+    let unnumbered = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    FACTS.into_iter().find_map(|(fact, names)| {
+        let name = if fact == Fact::Note { unnumbered } else { name };
+        Some((fact, rank(names, name)?))
+    })
+}
+
+/// The item with this squeezed `name`.
+pub fn item(name: &str) -> Option<Item> {
+    ITEMS.get(name).copied()
+}
+
+/// The field that a colorimeter's row or a dot's colour names.
+pub fn field(text: &str) -> Option<Field> {
+    let name = squeezed(text);
+    let name = name.trim_start_matches("full").trim_end_matches("100");
+    let is_named =
+        |field: &Field| field.label().eq_ignore_ascii_case(name) || letter(*field) == name;
+    Field::MEASURED.into_iter().find(is_named)
+}
+
+/// A kind by its name, by its label or its table's in the report, or by a usual word.
+pub fn kind(text: &str, panel: Option<&Panel>) -> Option<Kind> {
+    // The report numbers its defects, as in "#3 Spot".
+    let text = text.trim_start_matches(|c: char| c == '#' || c.is_ascii_digit());
+    let name = squeezed(text).replace("polariser", "polarizer");
+    let is_called = |known: &str| {
+        let known = squeezed(known);
+        matches!(name.strip_prefix(&known), Some("" | "s" | "es"))
+    };
+    let own = Kind::ALL
+        .into_iter()
+        .find(|kind| is_called(kind.name()) || is_called(kind.label()));
+    let usual = || {
+        KINDS
+            .into_iter()
+            .find(|(_, names)| names.split(' ').any(is_called))
+    };
+    let of_table = || {
+        let standard = panel?.inspection.as_ref()?;
+        let round = standard
+            .round
+            .iter()
+            .map(|table| (&table.name, &table.kinds));
+        let linear = standard
+            .linear
+            .iter()
+            .map(|table| (&table.name, &table.kinds));
+        let (_, kinds) = round.chain(linear).find(|(name, _)| is_called(name))?;
+        kinds.first().copied()
+    };
+    own.or_else(|| Some(usual()?.0)).or_else(of_table)
+}
+
+/// Whether `text` only says that there is nothing to give.
+pub fn is_placeholder(text: &str) -> bool {
+    let is_dash = text.chars().all(|c| "-–—/".contains(c));
+    is_dash || rank("na notmeasured notgiven", &squeezed(text)).is_some()
+}
+
+/// Whether `text` says that nothing wrong was found.
+pub fn is_all_clear(text: &str) -> bool {
+    let words = "none nodefect nodefects nodefectsfound nonefound nil ok pass good";
+    rank(words, &squeezed(text)).is_some()
+}
+
+/// Whether `text` starts a row that sums others up, or gives their limits.
+pub fn is_summary(text: &str) -> bool {
+    let words = "total totals sum mean average avg median min minimum max maximum typ typical stdev stddev spec limit limits lsl usl";
+    rank(words, &squeezed(text)).is_some()
+}
+
+impl Item {
+    pub fn name(self) -> String {
+        match self {
+            Self::Reading(quantity) => quantity.name(),
+            Self::Backlight => "backlight_percent".to_owned(),
+        }
+    }
+
+    pub fn unit(self) -> Unit {
+        match self {
+            Self::Reading(quantity) => quantity.base_unit(),
+            Self::Backlight => Unit::PERCENT,
+        }
+    }
+
+    /// Whether it describes the test, and so may hold for several modules.
+    pub fn is_condition(self) -> bool {
+        match self {
+            Self::Reading(quantity) => quantity.is_condition(),
+            Self::Backlight => true,
+        }
+    }
+}

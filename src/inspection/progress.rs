@@ -1,0 +1,93 @@
+//! How far each step of a run has come.
+
+use super::judge::BACKLIGHT_ID;
+use super::{Decision, Finding, Group, Outcome, Quantity, Run, Step, Verdict};
+use crate::panel::Panel;
+
+/// What the list of steps shows beside one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// Nothing has been entered.
+    Untouched,
+    /// Some of it has.
+    Begun,
+    /// All is there, and nothing is wrong with it.
+    Done,
+    /// It holds simulated readings.
+    Simulated,
+    /// Something is off condition, queried or without a rule.
+    Doubtful,
+    /// It holds a failure.
+    Failed,
+}
+
+impl Step {
+    /// How far this step of `run` has come. `timer_min` is what the warm-up timer shows.
+    pub fn progress(
+        self,
+        panel: &Panel,
+        run: &Run,
+        verdict: &Verdict,
+        timer_min: Option<f64>,
+    ) -> Progress {
+        let quantities = self.quantities(panel);
+        let findings = self.findings(&quantities, run, verdict);
+        let any = |outcome| findings.iter().any(|finding| finding.outcome == outcome);
+        let mut queries = quantities
+            .iter()
+            .filter_map(|&quantity| run.query(panel, quantity));
+        let is_complete = match self {
+            Self::Identify => !run.unit.serial.trim().is_empty() && !any(Outcome::NotMeasured),
+            Self::Search(field) => run.searched.contains_key(&field),
+            Self::Verdict => verdict.decision == Decision::Pass,
+            // The warm-up has no finding until there is an optical reading.
+            Self::WarmUp if timer_min >= Some(panel.optical.warm_up_min) => {
+                run.readings.contains_key(&Quantity::Ambient)
+            }
+            _ => !any(Outcome::NotMeasured),
+        };
+        let is_begun = match self {
+            Self::Identify if run.unit != Default::default() => true,
+            Self::Search(_) => false,
+            _ => findings.iter().any(|finding| finding.value.is_some()),
+        };
+        if any(Outcome::Fail) || self == Self::Verdict && verdict.decision == Decision::Fail {
+            Progress::Failed
+        } else if any(Outcome::OffCondition)
+            || any(Outcome::NoRule)
+            || queries.any(|query| query.blocks_pass)
+            || self == Self::Identify && matches!(verdict.lot, Some(Err(_)))
+        {
+            Progress::Doubtful
+        } else if findings.iter().any(|finding| finding.simulated) {
+            Progress::Simulated
+        } else if is_complete {
+            Progress::Done
+        } else if is_begun {
+            Progress::Begun
+        } else {
+            Progress::Untouched
+        }
+    }
+
+    fn findings<'a>(
+        self,
+        quantities: &[Quantity],
+        run: &Run,
+        verdict: &'a Verdict,
+    ) -> Vec<&'a Finding> {
+        let mut findings: Vec<_> = quantities.iter().flat_map(|&it| verdict.of(it)).collect();
+        match self {
+            Self::WarmUp => findings.extend(verdict.finding(BACKLIGHT_ID)),
+            // A defect is not tied to a field, so every search that is made shows the whole list.
+            Self::Search(field) if run.searched.contains_key(&field) || run.step == self => {
+                let is_of_defects =
+                    |it: &&Finding| matches!(it.group, Group::Dots | Group::Sizes | Group::Other);
+                findings.extend(verdict.findings.iter().filter(is_of_defects));
+            }
+            _ => {}
+        }
+        findings
+    }
+}

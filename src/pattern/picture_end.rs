@@ -1,0 +1,86 @@
+//! Finds the end of a picture file, since decoders draw what they have of one that lacks it.
+
+use std::io::{self, BufRead, Read};
+
+use image::ImageFormat;
+
+/// Reads to the mark that ends the picture, and fails with `UnexpectedEof` if there is none. More
+/// may follow it, as the film does in a phone's moving photograph.
+pub(super) fn seek(file: &mut impl BufRead, format: ImageFormat) -> io::Result<()> {
+    match format {
+        ImageFormat::Jpeg => jpeg(file),
+        ImageFormat::Png => png(file),
+        ImageFormat::Gif => gif(file),
+        ImageFormat::WebP => {
+            let [_, _, _, _, size @ ..] = bytes::<8>(file)?;
+            skip(file, u32::from_le_bytes(size).into())
+        }
+        // The others have no such mark, and their decoders miss any pixel that is not there.
+        _ => Ok(()),
+    }
+}
+
+fn bytes<const N: usize>(file: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    file.read_exact(&mut bytes).map(|()| bytes)
+}
+
+fn skip(file: &mut impl Read, count: u64) -> io::Result<()> {
+    if io::copy(&mut file.take(count), &mut io::sink())? < count {
+        return Err(io::ErrorKind::UnexpectedEof.into());
+    }
+    Ok(())
+}
+
+/// Segments are skipped by their length, because a thumbnail inside one has an end of its own.
+fn jpeg(file: &mut impl BufRead) -> io::Result<()> {
+    const END_OF_IMAGE: u8 = 0xd9;
+    loop {
+        file.skip_until(0xff)?;
+        let mut marker = 0xff;
+        while marker == 0xff {
+            [marker] = bytes(file)?;
+        }
+        match marker {
+            END_OF_IMAGE => return Ok(()),
+            // A stuffed byte, a restart and the start of the image have no length.
+            0x00 | 0x01 | 0xd0..=0xd8 => {}
+            _ => {
+                let length = u16::from_be_bytes(bytes(file)?);
+                skip(file, length.saturating_sub(2).into())?;
+            }
+        }
+    }
+}
+
+fn png(file: &mut impl Read) -> io::Result<()> {
+    const CHECKSUM_BYTES: u64 = 4;
+    let _signature = bytes::<8>(file)?;
+    loop {
+        let length = u32::from_be_bytes(bytes(file)?);
+        let name = bytes::<4>(file)?;
+        skip(file, u64::from(length) + CHECKSUM_BYTES)?;
+        if &name == b"IEND" {
+            return Ok(());
+        }
+    }
+}
+
+fn gif(file: &mut impl Read) -> io::Result<()> {
+    let palette_bytes = |flags: u8| u64::from(flags >> 7) * (6 << (flags & 7));
+    let [.., flags, _, _] = bytes::<13>(file)?;
+    skip(file, palette_bytes(flags))?;
+    loop {
+        match bytes(file)? {
+            [b','] => {
+                let [.., flags] = bytes::<9>(file)?;
+                skip(file, palette_bytes(flags) + 1)?;
+            }
+            [b'!'] => skip(file, 1)?,
+            _ => return Ok(()),
+        }
+        while let [length @ 1..=255] = bytes(file)? {
+            skip(file, length.into())?;
+        }
+    }
+}
