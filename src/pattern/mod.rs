@@ -10,7 +10,6 @@ mod layers;
 mod length;
 mod library;
 mod parameter;
-mod picture_end;
 mod picture_file;
 mod reduce;
 mod set;

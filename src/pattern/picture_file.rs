@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use image::imageops::{self, FilterType};
-use image::{DynamicImage, GenericImageView, RgbaImage};
+use image::{DynamicImage, RgbaImage};
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
@@ -58,12 +58,12 @@ impl Fitted {
         let (picture, how) = match fit {
             _ if its_size == size => (premultiplied(image), None),
             Fit::Fit => (
-                scaled(image, largest_within(its_size, size)),
+                scaled(image, its_size, largest_within(its_size, size)),
                 Some("scaled to fit"),
             ),
             // Cut first: a thin picture scaled to cover the panel could be enormous.
             Fit::Crop => (
-                scaled(middle(image, largest_within(size, its_size)), size),
+                scaled(image, largest_within(size, its_size), size),
                 Some("scaled and cropped to"),
             ),
             Fit::Center => (premultiplied(middle(image, size)), None),
@@ -138,40 +138,53 @@ fn premultiplied(image: DynamicImage) -> RgbaImage {
 }
 
 /// The middle of `image`, no larger than `size`.
-fn middle(image: DynamicImage, [width, height]: [u32; 2]) -> DynamicImage {
-    let left = image.width().saturating_sub(width) / 2;
-    let top = image.height().saturating_sub(height) / 2;
-    image.crop_imm(left, top, width, height)
+fn middle(image: DynamicImage, size: [u32; 2]) -> DynamicImage {
+    let [left, top] = margins(&image, size);
+    image.crop_imm(left, top, size[0], size[1])
 }
 
-fn scaled(image: DynamicImage, [width, height]: [u32; 2]) -> RgbaImage {
-    let (its_width, its_height) = image.dimensions();
-    let source = if its_width.max(its_height) > FILTERED_SIDE_PIXELS {
+fn margins(image: &DynamicImage, [width, height]: [u32; 2]) -> [u32; 2] {
+    [
+        image.width().saturating_sub(width) / 2,
+        image.height().saturating_sub(height) / 2,
+    ]
+}
+
+/// The middle of `image` that has the size `kept`, scaled to `size`.
+fn scaled(image: DynamicImage, kept: [u32; 2], [width, height]: [u32; 2]) -> RgbaImage {
+    let source = if kept[0].max(kept[1]) > FILTERED_SIDE_PIXELS {
         // Blocks of at most a third of a panel's pixel leave the filter its say.
-        let block = (its_width / width).min(its_height / height) / 3;
-        averaged(&image, block.max(1))
+        let block = (kept[0] / width).min(kept[1] / height) / 3;
+        averaged(&image, kept, block.max(1))
     } else {
-        premultiplied(image)
+        premultiplied(middle(image, kept))
     };
     imageops::resize(&source, width, height, FilterType::Triangle)
 }
 
-/// Each pixel is the mean of a square of `side` pixels. It goes strip by strip to save memory.
-fn averaged(image: &DynamicImage, side: u32) -> RgbaImage {
-    let (width, height) = image.dimensions();
+/// The middle of `image`, with the mean of each square of `side` pixels as one pixel. It goes strip
+/// by strip, so that a photograph is not in memory twice.
+fn averaged(image: &DynamicImage, [width, height]: [u32; 2], side: u32) -> RgbaImage {
+    let [left, top] = margins(image, [width, height]);
     let mut small = RgbaImage::new(width.div_ceil(side), height.div_ceil(side));
-    for (row, top) in small.rows_mut().zip((0..height).step_by(side as usize)) {
-        let strip = premultiplied(image.crop_imm(0, top, width, side));
-        for (pixel, left) in row.zip((0..width).step_by(side as usize)) {
-            let block = strip.view(left, 0, side.min(width - left), strip.height());
-            let count = u64::from(block.width() * block.height());
-            let mut sums = [0; 4];
-            for (_, _, part) in block.pixels() {
-                for (sum, value) in sums.iter_mut().zip(part.0) {
-                    *sum += u64::from(value);
-                }
+    for (row, down) in small.rows_mut().zip((0..height).step_by(side as usize)) {
+        let strip = premultiplied(image.crop_imm(left, top + down, width, side.min(height - down)));
+        let mut columns = vec![0_u32; 4 * width as usize];
+        for line in strip.chunks_exact(columns.len()) {
+            for (sum, &value) in columns.iter_mut().zip(line) {
+                *sum += u32::from(value);
             }
-            pixel.0 = sums.map(|sum| ((sum + count / 2) / count) as u8);
+        }
+        for (pixel, block) in row.zip(columns.chunks(4 * side as usize)) {
+            let count = block.len() as u64 / 4 * u64::from(strip.height());
+            pixel.0 = [0, 1, 2, 3].map(|part| {
+                let sum: u64 = block[part..]
+                    .iter()
+                    .step_by(4)
+                    .map(|&sum| u64::from(sum))
+                    .sum();
+                ((sum + count / 2) / count) as u8
+            });
         }
     }
     small

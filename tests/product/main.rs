@@ -9,8 +9,10 @@ mod glass;
 mod import;
 mod inspection;
 mod link;
+mod outputs;
 mod panels;
 mod patterns;
+mod picture_formats;
 mod pictures;
 #[path = "../support/mod.rs"]
 mod support;

@@ -226,3 +226,22 @@ fn an_stns_figures_follow_from_its_refresh() {
     // 240 lines, 75 times a second.
     assert!((load["value"].as_f64().unwrap() - 55_555.56).abs() < 0.01);
 }
+
+#[test]
+fn an_stns_80_hz_is_a_recommendation() {
+    let folder = tempfile::tempdir().unwrap();
+    for (hz, warns) in [(80, false), (85, true)] {
+        let text = crate::edited_panel(STN, "min: 70, typ: 75", &format!("min: 70, typ: {hz}"));
+        std::fs::write(folder.path().join("stn.ron"), text).unwrap();
+        let output = support::run(folder.path(), "timing --panel stn.ron");
+        let messages = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(
+            (
+                messages.contains("above the recommended range"),
+                output.status.code()
+            ),
+            (warns, Some(0)),
+            "{messages}"
+        );
+    }
+}

@@ -87,6 +87,12 @@ fn sizes(row: &mut Row, kind: Kind, stated: Option<&str>) -> Result<[Option<f64>
         stated,
         is_never_zero: !kind.is_dot(),
     };
+    // Split decimals may have spilt into the column of units, which the width is about to look at.
+    for role in [Role::Width, Role::Length] {
+        if let Some(place) = row.table.header.place(role) {
+            row.refuse_split(place, !kind.is_dot())?;
+        }
+    }
     let width_mm = row.number(Role::Width, wanted("width_mm"))?;
     let length_mm = row.number(Role::Length, wanted("length_mm"))?;
     let place = row.table.header.place(Role::Size);

@@ -13,8 +13,8 @@ use crate::inspection::export::is_batch_header;
 
 pub struct File {
     content: Content,
-    /// Says so, if the encoding was guessed.
-    guess: Option<String>,
+    /// What was guessed or left out in opening it.
+    warning: Option<Warning>,
 }
 
 enum Content {
@@ -30,10 +30,10 @@ impl File {
     fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
         if workbook::is_workbook(bytes) {
             let grids = workbook::parse(bytes).map_err(|error| FileError::whole(path, error))?;
-            let content = Content::Grids(grids);
+            let notes = "the notes that are pinned to its cells are not read; put them in a column";
             return Ok(Self {
-                content,
-                guess: None,
+                content: Content::Grids(grids),
+                warning: workbook::has_pinned_notes(bytes).then(|| Warning::plain(notes)),
             });
         }
         if bytes.len() as u64 > MAX_FILE_BYTES {
@@ -48,7 +48,9 @@ impl File {
             let grid = delimited::parse(&text).map_err(|fault| FileError::whole(path, fault))?;
             Content::Grids(vec![grid])
         };
-        Ok(Self { content, guess })
+        let warning =
+            guess.map(|it| Warning::plain(format!("{it}; check its notes, or save it as UTF-8")));
+        Ok(Self { content, warning })
     }
 
     pub fn holds(&self, kind: SheetKind) -> bool {
@@ -70,11 +72,7 @@ impl File {
             }
         };
         let mut entries = read.map_err(|fault| FileError::whole(path, fault))?;
-        entries.warnings.extend(
-            self.guess.as_ref().map(|guess| {
-                Warning::plain(format!("{guess}; check its notes, or save it as UTF-8"))
-            }),
-        );
+        entries.warnings.extend(self.warning.clone());
         Ok(entries)
     }
 }

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use crate::numbers::Figure;
 
-/// The most filled rows in a file.
-pub const MAX_ROWS: usize = 100_000;
+/// The most filled rows in a text file or a worksheet.
+const MAX_ROWS: usize = 100_000;
 /// The most cells in a row.
-pub const MAX_COLUMNS: usize = 1000;
+const MAX_COLUMNS: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cell {
@@ -98,17 +98,21 @@ impl Line {
 
     /// Adds this row to `grid` unless it is empty, or past a limit.
     pub fn add_to(self, grid: &mut Grid) -> Result<(), Fault> {
-        let fault = |cause: String| Err(self.place.fault(cause));
-        match self.filled().last() {
-            None => {}
-            Some((MAX_COLUMNS.., _)) => {
-                return fault(format!("is past the limit of {MAX_COLUMNS} columns"));
-            }
-            Some(_) if grid.len() == MAX_ROWS => {
-                return fault(format!("is past the limit of {MAX_ROWS} rows"));
-            }
-            Some(_) => grid.push(self),
+        if let Some((last, _)) = self.filled().last() {
+            check_limits(&self.place, grid.len() + 1, last + 1)?;
+            grid.push(self);
         }
         Ok(())
     }
+}
+
+/// Refuses the row at `place` if it brings a sheet to more `rows` or `columns` than are read.
+pub fn check_limits(place: &Place, rows: usize, columns: usize) -> Result<(), Fault> {
+    if rows > MAX_ROWS {
+        return Err(place.fault(format!("is past the limit of {MAX_ROWS} rows")));
+    }
+    if columns > MAX_COLUMNS {
+        return Err(place.fault(format!("is past the limit of {MAX_COLUMNS} columns")));
+    }
+    Ok(())
 }

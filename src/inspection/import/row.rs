@@ -253,7 +253,7 @@ impl<'a> Row<'a> {
     }
 
     /// Refuses a whole number at `place` whose decimals seem to have gone into the next cell.
-    fn refuse_split(&self, place: usize, is_never_zero: bool) -> Result<(), Fault> {
+    pub fn refuse_split(&self, place: usize, is_never_zero: bool) -> Result<(), Fault> {
         let Some(written) = &self.line.between_commas else {
             return Ok(());
         };

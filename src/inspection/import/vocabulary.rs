@@ -169,7 +169,8 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
     let ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric());
     ends.rev().find_map(|(end, _)| {
         let (name, rest) = (squeezed(&text[..end]), text[end..].trim());
-        let bare = rest.trim_matches(|c: char| c.is_whitespace() || "()[]（）,:_/-".contains(c));
+        let bare = rest.trim_matches(|c: char| c.is_whitespace() || "()[]（）,_/-".contains(c));
+        let bare = bare.strip_prefix(": ").unwrap_or(bare);
         let bare = match bare.split_once([' ', '_']) {
             Some((word, unit)) if word.eq_ignore_ascii_case("in") => unit,
             _ => bare,
@@ -178,7 +179,7 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
             // After most names, "min" heads a column of limits.
             Some(Unit::MIN) => name.starts_with("warm") || rest.starts_with(['(', '[']),
             Some(unit) if unit.has_scale() => true,
-            Some(Unit::PIXELS | Unit::PERCENT) => true,
+            Some(Unit::PIXELS | Unit::PERCENT | Unit::RATIO) => true,
             _ => rest.starts_with(['(', '[', '（']) && !crate::numbers::is_digits(bare),
         };
         let found = find(&name).filter(|_| is_unit)?;

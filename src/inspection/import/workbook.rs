@@ -1,11 +1,12 @@
 //! Excel and OpenDocument workbooks.
 
-use std::io::Cursor;
+use std::collections::BTreeMap;
+use std::io::{Cursor, Read};
 use std::rc::Rc;
 
-use calamine::{Data, Range, Reader};
+use calamine::{CellType, Data, Range, Reader};
 
-use super::grid::{Cell, Fault, Grid, Line, Place};
+use super::grid::{Cell, Fault, Grid, Line, Place, check_limits};
 use crate::numbers::without_noise;
 
 /// Photographs of defects make a workbook far larger than its cells do.
@@ -45,47 +46,59 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Grid>, WorkbookError> {
             continue;
         }
         let failed = |error| WorkbookError::Worksheet(sheet.name.clone(), error);
-        let mut values = book.worksheet_range(&sheet.name).map_err(failed)?;
+        let values = book.worksheet_range(&sheet.name).map_err(failed)?;
         let formulas = book.worksheet_formula(&sheet.name).map_err(failed)?;
-        show_bare_formulas(&mut values, &formulas);
-        grids.push(grid(&sheet.name, &values)?);
+        grids.push(grid(&sheet.name, &values, &formulas)?);
     }
     Ok(grids)
 }
 
-/// A script may save a formula without its result, and that cell must not pass for an empty one.
-fn show_bare_formulas(values: &mut Range<Data>, formulas: &Range<String>) {
-    let (top, left) = formulas.start().unwrap_or_default();
-    for (row, column, formula) in formulas.used_cells() {
-        let at = (top + row as u32, left + column as u32);
-        let is_inside = values
-            .start()
-            .is_some_and(|(top, left)| at.0 >= top && at.1 >= left);
-        if is_inside && values.get_value(at).is_none_or(|it| *it == Data::Empty) {
-            values.set_value(at, Data::String(format!("={formula}")));
-        }
+fn grid(name: &str, values: &Range<Data>, formulas: &Range<String>) -> Result<Grid, Fault> {
+    // A script may save a formula without its result, and that cell must not pass for an empty one.
+    let bare =
+        used_cells(formulas).map(|(at, formula)| (at, Cell::of_text(&format!("={formula}"))));
+    let mut rows: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
+    let name = Some(Rc::<str>::from(name));
+    let place = |row: usize| Place {
+        worksheet: name.clone(),
+        row: row + 1,
+    };
+    for ([row, column], cell) in bare.chain(used_cells(values).map(|(at, data)| (at, cell(data)))) {
+        check_limits(&place(row), rows.len(), column + 1)?;
+        let cells = rows.entry(row).or_default();
+        cells.resize(cells.len().max(column + 1), Cell::default());
+        cells[column] = cell;
     }
-}
-
-fn grid(name: &str, values: &Range<Data>) -> Result<Grid, Fault> {
-    let (top, left) = values.start().unwrap_or_default();
-    let (name, mut grid) = (Rc::<str>::from(name), Grid::new());
-    for (row, data) in (top as usize + 1..).zip(values.rows()) {
-        let Some(last) = data.iter().rposition(|data| *data != Data::Empty) else {
-            continue;
-        };
-        let margin = std::iter::repeat_n(Cell::default(), left as usize);
+    let mut grid = Grid::new();
+    for (row, cells) in rows {
         let line = Line {
-            place: Place {
-                worksheet: Some(name.clone()),
-                row,
-            },
-            cells: margin.chain(data[..=last].iter().map(cell)).collect(),
+            place: place(row),
+            cells,
             between_commas: None,
         };
         line.add_to(&mut grid)?;
     }
     Ok(grid)
+}
+
+/// Each with its row and column on the worksheet, counted from 0.
+fn used_cells<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ([usize; 2], &T)> {
+    let (top, left) = range.start().unwrap_or_default();
+    let cells = range.used_cells();
+    cells.map(move |(row, column, value)| ([top as usize + row, left as usize + column], value))
+}
+
+/// Whether any cell has a note pinned to it. Those are not read.
+pub fn has_pinned_notes(bytes: &[u8]) -> bool {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else {
+        return false;
+    };
+    let mut names = archive.file_names().flatten();
+    let in_excel = names.any(|name| name.starts_with("xl/comments"));
+    drop(names);
+    let content = archive.by_name("content.xml").ok();
+    let content = content.and_then(|file| std::io::read_to_string(file.take(MAX_BYTES)).ok());
+    in_excel || content.is_some_and(|xml| xml.contains("<office:annotation"))
 }
 
 fn cell(data: &Data) -> Cell {

@@ -40,3 +40,35 @@ fn a_save_that_runs_out_of_room_says_so_and_leaves_only_the_old_file() {
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_during_a_save_ends_the_program_and_leaves_no_temporary_file() {
+    for (name, number) in [("INT", 2), ("TERM", 15)] {
+        let folder = tempfile::tempdir().unwrap();
+        // The signal comes while the second picture's temporary file is being written out.
+        let mut strace = Command::new("strace");
+        strace.args([
+            "-e",
+            "trace=fsync",
+            "-e",
+            &format!("inject=fsync:signal={name}:when=2"),
+        ]);
+        strace.args([env!("CARGO_BIN_EXE_panelbench"), "render", "--panel", TFT]);
+        strace
+            .args(["--set", "datasheet", "-o", "."])
+            .env("XDG_CONFIG_HOME", folder.path());
+        let output = strace
+            .current_dir(folder.path())
+            .output()
+            .expect("strace is needed");
+        assert_eq!(output.status.signal(), Some(number));
+        let paths = folder
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        let whole: Vec<bool> = paths.map(|path| image::open(path).is_ok()).collect();
+        assert_eq!(whole, [true, true]);
+    }
+}

@@ -5,9 +5,11 @@ mod csv;
 mod dots;
 mod lots;
 mod readings;
+mod sheets;
 mod sizes;
 mod standard;
 mod steps;
+mod verdict;
 
 use panelbench::inspection::{Outcome, Run, Verdict, import, judge};
 use panelbench::panel::Panel;

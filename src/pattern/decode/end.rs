@@ -1,16 +1,19 @@
 //! Finds the end of a picture file, since decoders draw what they have of one that lacks it.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use image::ImageFormat;
+use tiff::TiffError;
+use tiff::tags::Tag;
 
 /// Reads to the mark that ends the picture, and fails with `UnexpectedEof` if there is none. More
 /// may follow it, as the film does in a phone's moving photograph.
-pub(super) fn seek(file: &mut impl BufRead, format: ImageFormat) -> io::Result<()> {
+pub(super) fn seek(file: &mut (impl BufRead + Seek), format: ImageFormat) -> io::Result<()> {
     match format {
         ImageFormat::Jpeg => jpeg(file),
         ImageFormat::Png => png(file),
         ImageFormat::Gif => gif(file),
+        ImageFormat::Tiff => tiff(file),
         ImageFormat::WebP => {
             let [_, _, _, _, size @ ..] = bytes::<8>(file)?;
             skip(file, u32::from_le_bytes(size).into())
@@ -82,5 +85,39 @@ fn gif(file: &mut impl Read) -> io::Result<()> {
         while let [length @ 1..=255] = bytes(file)? {
             skip(file, length.into())?;
         }
+    }
+}
+
+/// A TIFF has no last mark, but says where the pixels of each page are.
+fn tiff(file: &mut (impl Read + Seek)) -> io::Result<()> {
+    const PARTS: [[Tag; 2]; 2] = [
+        [Tag::StripOffsets, Tag::StripByteCounts],
+        [Tag::TileOffsets, Tag::TileByteCounts],
+    ];
+    let file_bytes = file.seek(SeekFrom::End(0))?;
+    file.rewind()?;
+    let walked = tiff::decoder::Decoder::new(file).and_then(|mut page| {
+        loop {
+            for tags in PARTS {
+                let [starts, lengths] =
+                    tags.map(|tag| page.get_tag_u64_vec(tag).unwrap_or_default());
+                if starts
+                    .iter()
+                    .zip(lengths)
+                    .any(|(start, length)| start.saturating_add(length) > file_bytes)
+                {
+                    return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+                }
+            }
+            if !page.more_images() {
+                return Ok(());
+            }
+            page.next_image()?;
+        }
+    });
+    match walked {
+        Err(TiffError::IoError(error)) => Err(error),
+        // Any other fault is for the decoder to name.
+        _ => Ok(()),
     }
 }

@@ -1,15 +1,16 @@
 //! Picture files to pixels: whole, upright, and within the limits.
 
+mod end;
+mod plain_tiff;
+
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::{
     AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits,
 };
-
-use super::picture_end;
 
 /// The endings of the picture files that are read.
 pub(crate) const PICTURE_EXTENSIONS: &[&str] = &[
@@ -70,28 +71,54 @@ pub(super) fn decode(path: &Path) -> Result<Decoded, DecodeError> {
     if start.get(4..8) == Some(b"ftyp") {
         return Err(DecodeError::Heif);
     }
-    let format = image::guess_format(start).or(ImageFormat::from_path(path))?;
-    let mut reader = ImageReader::with_format(&mut file, format);
-    reader.limits(limits());
-    let mut decoder = reader.into_decoder()?;
-    let (width, height) = decoder.dimensions();
-    match u64::from(width) * u64::from(height) {
-        0 => return Err(DecodeError::Empty),
-        pixels if pixels > MAX_PIXELS || decoder.total_bytes() > MAX_BYTES => {
-            return Err(DecodeError::TooLarge);
-        }
-        _ => {}
+    let format = image::guess_format(start)?;
+    let image = first_picture(&mut file, format);
+    if !matches!(image, Err(DecodeError::TooLarge)) {
+        // A file that is cut off may decode without a word, or with one that blames something else.
+        file.rewind()?;
+        end::seek(&mut file, format)?;
     }
-    let orientation = decoder.orientation()?;
-    let image = DynamicImage::from_decoder(decoder);
-    // A file that is cut off may decode without a word, or fail with one that blames something else.
-    file.rewind()?;
-    picture_end::seek(&mut file, format)?;
-    let mut image = image?;
-    image.apply_orientation(orientation);
+    let image = match image {
+        Err(DecodeError::Other(error @ ImageError::Unsupported(_)))
+            if format == ImageFormat::Tiff =>
+        {
+            let mut bytes = Vec::new();
+            file.rewind()?;
+            file.read_to_end(&mut bytes)?;
+            plain_tiff::decode(bytes, is_within_limits)
+                .ok_or(error)?
+                .into()
+        }
+        image => image?,
+    };
     file.rewind()?;
     let has_more = has_more(file, format)?;
     Ok(Decoded { image, has_more })
+}
+
+fn first_picture(
+    file: impl BufRead + Seek,
+    format: ImageFormat,
+) -> Result<DynamicImage, DecodeError> {
+    let mut reader = ImageReader::with_format(file, format);
+    reader.limits(limits());
+    let mut decoder = reader.into_decoder()?;
+    let (width, height) = decoder.dimensions();
+    if width == 0 || height == 0 {
+        return Err(DecodeError::Empty);
+    }
+    if !is_within_limits(width, height) || decoder.total_bytes() > MAX_BYTES {
+        return Err(DecodeError::TooLarge);
+    }
+    let orientation = decoder.orientation()?;
+    let mut image = DynamicImage::from_decoder(decoder)?;
+    image.apply_orientation(orientation);
+    Ok(image)
+}
+
+fn is_within_limits(width: u32, height: u32) -> bool {
+    (1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height)))
+        && width.max(height) <= MAX_SIDE_PIXELS
 }
 
 fn limits() -> Limits {

@@ -1,0 +1,194 @@
+use serde_json::json;
+
+use super::{GOOD_READINGS, HEADER, assert_refused, assert_warns, judged, reading, with_readings};
+
+#[test]
+fn a_current_is_converted_wherever_its_unit_stands() {
+    let in_columns = ["Units", "unit", "UoM", "Unit of measure", "Einheit"];
+    let in_columns = in_columns.map(|heading| format!("Quantity,Value,{heading}\nIDD,0.252,A"));
+    let elsewhere = [
+        "quantity,value,unit\nidd_ma,0.252,A",
+        "quantity,value\nIDD (A),0.252",
+        "quantity,value\nidd_ua,252000",
+        "Parameter;Measured [A]\nSupply current IDD;0,252",
+        "quantity,value\nidd_ma,252 mA",
+        "quantity,value\nidd,2.52E-01A",
+        "serial,IDD / A\nA1,0.252",
+        "serial,IDD\n,A\nA1,0.252",
+    ];
+    for sheet in in_columns.iter().map(String::as_str).chain(elsewhere) {
+        let module = with_readings(sheet).unwrap();
+        assert_eq!(
+            (reading(&module, "idd_ma"), &module["failed"]),
+            (252.0, &json!(["idd_ma"])),
+            "{sheet}"
+        );
+    }
+    assert_eq!(
+        with_readings("quantity,value\nidd,0.195 A").unwrap()["failed"],
+        json!([])
+    );
+}
+
+#[test]
+fn each_kind_of_reading_has_its_units() {
+    for (row, name, value) in [
+        ("Contrast,480:1", "contrast", 480.0),
+        ("Rise time,0.011 s", "rise_ms", 11.0),
+        ("Warm-up,1800 s", "warm_up_min", 30.0),
+        ("Supply VDD,3300 mV", "vdd_v", 3.3),
+        ("Room temperature,77 °F", "ambient_c", 25.0),
+        ("White luminance,812 nits", "white_cd_m2", 812.0),
+        (
+            "Brightness at point 2 (fL),200",
+            "brightness_2_cd_m2",
+            685.2518,
+        ),
+    ] {
+        let read = reading(
+            &with_readings(format!("quantity,value\n{row}")).unwrap(),
+            name,
+        );
+        assert!((read - value).abs() < 1e-4, "{row}: {read}");
+    }
+    for (sheet, cause) in [
+        (
+            "quantity,value\nidd,152 kg",
+            "row 2: idd_ma has the unknown unit \"kg\"",
+        ),
+        (
+            "quantity,value,unit\ncontrast,480,dB",
+            "unknown unit \"dB\"",
+        ),
+        ("quantity,value\nbrightness (lx),812", "is in lx"),
+        (
+            "serial,IDD (furlongs)\nA1,152",
+            "row 1: idd_ma has the unknown unit",
+        ),
+    ] {
+        assert_refused(with_readings(sheet), cause);
+    }
+}
+
+#[test]
+fn a_separator_counts_only_where_the_file_settles_it() {
+    for sheet in [
+        "quantity;value\nidd_ma;152\nbrightness;1,050",
+        "quantity\tvalue\nidd_ma\t152\nbrightness\t1.050",
+        "quantity,value\nidd_ma,152\nbrightness,\"1,050\"",
+        "quantity;value\nidd_ma;152.5\nbrightness;1,050\nrise;11,5",
+    ] {
+        assert_refused(with_readings(sheet), "row 3: brightness_cd_m2 is \"1");
+        assert_refused(with_readings(sheet), "two ways");
+    }
+    for (sheet, value) in [
+        ("quantity;value\nidd;152,5\nblack;1,050", 1.05),
+        ("quantity;value\nidd;152.5\nblack;1,050", 1050.0),
+        ("quantity;value\nidd;152,5\nblack;1.050", 1050.0),
+        ("quantity,value\nblack,1.050", 1.05),
+    ] {
+        assert_eq!(
+            reading(&with_readings(sheet).unwrap(), "black_cd_m2"),
+            value,
+            "{sheet}"
+        );
+    }
+    for sheet in [
+        "quantity,value\nidd,195,5",
+        "quantity,value,note\nidd,195,5",
+        "quantity,value,other\nwhite_x,0,317",
+    ] {
+        assert_refused(with_readings(sheet), "a decimal comma seems to have split");
+    }
+}
+
+#[test]
+fn numbers_that_are_not_used_are_named_and_prevent_a_pass() {
+    let repeats = GOOD_READINGS
+        .replace("value", "value,value 2,value 3")
+        .replace("152.5", "152,210,220");
+    let module = with_readings(repeats).unwrap();
+    assert_warns(
+        &module,
+        "the column \"value 2\" is not used, and holds \"210\" in row 5",
+    );
+    assert_warns(&module, "the column \"value 3\"");
+    assert_eq!(module["verdict"], "incomplete");
+    for (row, verdict) in [
+        ("humidity,45", "incomplete"),
+        ("Appearance,clean", "pass"),
+        ("# checked twice", "pass"),
+    ] {
+        let module = with_readings(format!("{GOOD_READINGS}{row}")).unwrap();
+        assert_warns(&module, row.split(',').next().unwrap());
+        assert_eq!(module["verdict"], verdict, "{row}");
+    }
+}
+
+#[test]
+fn notes_and_facts_reach_the_run() {
+    let sheet = "Serial:,A7,Operator:,QA 2\nReceived: 31.01.2026\nLot,0X-15-B
+quantity,value,comment\nidd,152,after a restart\nrise,,no photodiode\nBatch: PO 7";
+    let module = with_readings(sheet).unwrap();
+    let facts = [
+        "serial", "operator", "received", "batch", "notes", "warnings",
+    ]
+    .map(|name| &module[name]);
+    assert_eq!(
+        json!(facts),
+        json!([
+            "A7",
+            "QA 2",
+            "2026-01-31",
+            "PO 7",
+            "rise: no photodiode",
+            []
+        ])
+    );
+    assert_eq!(module["lot"]["date"], "2010-10-15");
+    assert!(
+        module["rules"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|rule| rule["note"] == "after a restart")
+    );
+    assert_refused(
+        with_readings("Received: 01/02/2026\nquantity,value"),
+        "the day or the month first",
+    );
+    let other_panel =
+        with_readings(format!("Part number: TCG075VGLCE-G00\n{GOOD_READINGS}")).unwrap();
+    assert_eq!(other_panel["verdict"], "incomplete");
+}
+
+#[test]
+fn a_colorimeters_export_gives_the_colours() {
+    for sheet in [
+        "No.,Date,Data Name,Lv,x,y\n1,2026/03/02,White,812.3,0.3170,0.3450\n2,2026/03/02,Red,170.2,0.6040,0.3520",
+        "Patch;Y;x;y\nW;812,3;0,317;0,345\nR;170,2;0,604;0,352",
+        // X is x / y × Y, and Z is (1 − x − y) / y × Y.
+        "Name,X,Y,Z\nWhite,746.3742,812.3,795.8186\nRed,292.0477,170.2,21.275",
+    ] {
+        let module = with_readings(sheet).unwrap();
+        let values = ["white_cd_m2", "white_x", "white_y", "red_x", "red_y"]
+            .map(|name| reading(&module, name));
+        assert_eq!(values, [812.3, 0.317, 0.345, 0.604, 0.352], "{sheet}");
+        assert!(module["rules"].to_string().contains("170.2 cd/m²"));
+        assert_eq!(module["warnings"], json!([]));
+    }
+}
+
+#[test]
+fn a_later_file_replaces_a_reading_but_cannot_hide_a_failure() {
+    for (first, verdict) in [("150", "pass"), ("196", "incomplete")] {
+        let first = format!("quantity,value\nidd,{first}");
+        let modules = judged(
+            HEADER.as_bytes(),
+            &[first.as_bytes(), GOOD_READINGS.as_bytes()],
+        )
+        .unwrap();
+        assert_warns(&modules[0], "its idd_ma of 152.5 replaces");
+        assert_eq!(modules[0]["verdict"], verdict);
+    }
+}
