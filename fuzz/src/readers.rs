@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use panelbench::inspection::import::{load_defects, load_measurements};
+use panelbench::inspection::import::{SheetKind, Sheets};
 use panelbench::inspection::{Run, export, judge};
 use panelbench::link;
 use panelbench::panel::{Catalog, Panel, TimingReport, VideoMode, import};
@@ -121,24 +121,18 @@ fn exercise(panel: &Panel) {
 }
 
 pub fn defects(bytes: &[u8]) {
-    inspect(|run, panel| {
-        run.set_defect_list(load(bytes, |path| load_defects(path, panel))?);
-        Some(())
-    });
+    inspect(bytes, SheetKind::Defects);
 }
 
 pub fn measurements(bytes: &[u8]) {
-    inspect(|run, panel| {
-        run.readings = load(bytes, |path| load_measurements(path, panel))?;
-        Some(())
-    });
+    inspect(bytes, SheetKind::Readings);
 }
 
-/// Judges and reports whatever `fill` has put into a run, under both kinds of standard.
-fn inspect(fill: impl Fn(&mut Run, &Panel) -> Option<()>) {
+/// Judges and reports every module in a sheet, under both kinds of standard.
+fn inspect(bytes: &[u8], kind: SheetKind) {
     for panel in [small_panel(TFT), small_panel(STN)] {
-        let mut run = Run::new(panel);
-        if fill(&mut run, panel).is_some() {
+        let read = |path: &Path| Sheets::load_whole(panel, path, kind)?.runs(&Run::new(panel));
+        for run in load(bytes, read).unwrap_or_default() {
             let verdict = judge(panel, &run);
             export::json(panel, &run, &verdict);
             export::text(panel, &run, &verdict);

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
 
 use bevy_egui::egui::emath::Numeric;
 use bevy_egui::egui::{self, DragValue, Id, Response, Slider, Ui};
@@ -11,6 +12,8 @@ use crate::numbers::{Bounds, Unit};
 
 /// The size of a box in a form.
 pub const SIZE: egui::Vec2 = egui::vec2(62.0, 26.0);
+/// For how long a refusal stays in view after its box has been left.
+const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 /// What a box remembers while it has the keyboard.
 #[derive(Clone)]
@@ -18,6 +21,14 @@ struct Typing {
     /// The value to go back to while the text stands for none.
     before: f64,
     refusal: Option<String>,
+}
+
+/// Why a text was refused, shown under its box.
+#[derive(Clone)]
+struct Explanation {
+    text: String,
+    at: egui::Pos2,
+    until: Instant,
 }
 
 type Parser<'a> = &'a dyn Fn(&str) -> Option<f64>;
@@ -103,44 +114,45 @@ impl<'a, N: Numeric> NumberBox<'a, N> {
             Some(read.unwrap_or(typing.before))
         };
         let response = add(ui, self.value, &parser);
-        match typing.into_inner() {
-            Some(typing) if response.has_focus() => {
-                if let Some(refusal) = &typing.refusal {
-                    explain(ui, &response, refusal);
-                }
-                ui.data_mut(|data| data.insert_temp(id, typing));
-            }
-            Some(typing) => ui.data_mut(|data| {
+        if let Some(typing) = typing.into_inner() {
+            let explanation = typing.refusal.as_ref().map(|refusal| Explanation {
+                text: format!("{refusal}. The box keeps its value."),
+                at: response.rect.left_bottom() + egui::vec2(0.0, 3.0),
+                until: Instant::now() + EXPLANATION_TIME,
+            });
+            let has_focus = response.has_focus();
+            ui.data_mut(|data| {
+                data.insert_temp(explanation_id(), explanation);
                 data.remove::<Typing>(id);
-                if let Some(refusal) = typing.refusal {
-                    data.insert_temp(refused_id(), format!("{refusal}. The box keeps its value."));
+                if has_focus {
+                    data.insert_temp(id, typing);
                 }
-            }),
-            None => {}
+            });
         }
         response
     }
 }
 
-fn refused_id() -> Id {
+fn explanation_id() -> Id {
     Id::new("refused number")
 }
 
-/// Why the box that has just been left did not take its text, if it did not.
-pub fn take_refusal(context: &egui::Context) -> Option<String> {
-    context.data_mut(|data| data.remove_temp(refused_id()))
-}
-
-fn explain(ui: &Ui, field: &Response, refusal: &str) {
-    let area = egui::Area::new(refused_id())
-        .order(egui::Order::Tooltip)
-        .interactable(false);
-    let area = area.fixed_pos(field.rect.left_bottom() + egui::vec2(0.0, 3.0));
-    area.default_width(280.0).show(ui.ctx(), |ui| {
+/// Says why the box that was typed in last did not take its text. It lies over any dialog.
+pub fn explain_refusal(context: &egui::Context) {
+    let explanation = context.data(|data| data.get_temp::<Option<Explanation>>(explanation_id()));
+    let Some(Explanation { text, at, until }) = explanation.flatten() else {
+        return;
+    };
+    let Some(left) = until.checked_duration_since(Instant::now()) else {
+        return;
+    };
+    context.request_repaint_after(left);
+    let area = egui::Area::new(explanation_id()).order(egui::Order::Tooltip);
+    area.interactable(false).fixed_pos(at).show(context, |ui| {
         let frame = egui::Frame::popup(ui.style()).stroke((1.0, theme::BAD));
         frame.show(ui, |ui| {
-            ui.set_max_width(280.0);
-            ui.colored_label(theme::BAD, refusal);
+            ui.set_width(260.0);
+            ui.colored_label(theme::BAD, text);
         });
     });
 }

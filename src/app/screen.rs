@@ -217,9 +217,7 @@ impl Screen {
                 "Drop a picture, a set, a panel file or a device tree",
             );
         }
-        if let Some(refusal) = super::number_box::take_refusal(context) {
-            bench.toasts.notice(refusal);
-        }
+        super::number_box::explain_refusal(context);
         bench.toasts.show(context);
         connection.follow(self.picture(bench).as_ref());
         if !bench.commands.0.is_empty() || self.files.quit {

@@ -1,4 +1,4 @@
-//! Passing messages. An error or a warning stays until it is dismissed.
+//! Passing messages. An error stays until it is dismissed.
 
 use std::time::{Duration, Instant};
 
@@ -8,6 +8,7 @@ use egui_phosphor::regular as icon;
 use super::theme;
 
 const NOTICE_TIME: Duration = Duration::from_secs(5);
+const WARNING_TIME: Duration = Duration::from_secs(15);
 
 #[derive(Default)]
 pub struct Toasts(Vec<Toast>);
@@ -33,7 +34,11 @@ impl Toasts {
     }
 
     pub fn warning(&mut self, text: impl ToString) {
-        self.push(text.to_string(), theme::CAUTION, None);
+        self.push(
+            text.to_string(),
+            theme::CAUTION,
+            Some(Instant::now() + WARNING_TIME),
+        );
     }
 
     pub fn report(&mut self, outcome: Result<String, impl ToString>) {

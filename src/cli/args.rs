@@ -28,7 +28,7 @@ Examples:
   panelbench preview --panel TCG075VGLCE-G00 --pattern window area=25 --v-angle -40 -o glass.png
   panelbench send --port sim --panel KCS077VG2EA-G43 --set datasheet
 
-Exit status: 0 done; 1 out of specification, or the bridge failed; 2 bad input or usage.";
+Exit status: 0 done; 1 out of specification, or the bridge failed; 2 bad input or usage, or an output failed.";
 
 #[derive(Args)]
 pub struct Window {

@@ -1,5 +1,6 @@
 //! How far each step of a run has come.
 
+use super::circumstances::RATED_PERCENT;
 use super::judge::BACKLIGHT_ID;
 use super::{Decision, Finding, Group, Outcome, Quantity, Run, Step, Verdict};
 use crate::panel::Panel;
@@ -37,6 +38,10 @@ impl Step {
         let mut queries = quantities
             .iter()
             .filter_map(|&quantity| run.query(panel, quantity));
+        let details = quantities
+            .iter()
+            .filter_map(|it| run.circumstances.readings.get(it));
+        let mut levels = details.filter_map(|details| details.backlight_percent);
         let is_complete = match self {
             Self::Identify => !run.unit.serial.trim().is_empty() && !any(Outcome::NotMeasured),
             Self::Search(field) => run.searched.contains_key(&field),
@@ -56,6 +61,7 @@ impl Step {
             Progress::Failed
         } else if any(Outcome::OffCondition)
             || any(Outcome::NoRule)
+            || levels.any(|percent| f64::from(percent) < RATED_PERCENT)
             || queries.any(|query| query.blocks_pass)
             || self == Self::Identify && matches!(verdict.lot, Some(Err(_)))
         {

@@ -49,6 +49,11 @@ pub fn without_noise(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }
 
+/// `value` to as many digits as any instrument gives, for showing a converted reading.
+pub fn shortened(value: f64) -> f64 {
+    format!("{value:.6e}").parse().unwrap_or(value)
+}
+
 /// Why a text is not a number in the unit that was wanted. Each message follows the text's name.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum NumberError {

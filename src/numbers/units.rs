@@ -1,6 +1,6 @@
 //! The units that readings, sizes and settings come in.
 
-use super::{NumberError, without_noise};
+use super::{NumberError, shortened, without_noise};
 use crate::names::listed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,7 +188,9 @@ impl Unit {
         } else {
             " "
         };
-        format!("{value}{gap}{}", self.symbol).trim_end().to_owned()
+        format!("{}{gap}{}", shortened(value), self.symbol)
+            .trim_end()
+            .to_owned()
     }
 
     /// Whether it measures the same as `other`.

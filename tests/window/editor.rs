@@ -287,3 +287,22 @@ fn a_click_counts_after_the_pointer_has_rested() {
     bench.acts(&["mousedown 1 sleep 0.1 mouseup 1"]);
     bench.desktop.wait_for_title("set.ron*");
 }
+
+#[test]
+fn a_dwell_is_converted_from_its_unit_and_stays_as_it_was_if_that_is_unknown() {
+    let bench = Bench::start(Some(&["power-stripes"]));
+    bench.shows("power-stripes");
+    for (typed, dwell_s) in [
+        ("500ms", 0.5),
+        ("2min", 120.0),
+        ("7kg", 120.0),
+        ("99h", 120.0),
+    ] {
+        // The dwell's box, in the step's editor.
+        bench.desktop.click(1107, 312);
+        bench.acts(&[&format!("type {typed}"), "key Return", "key ctrl+s"]);
+        bench.desktop.wait_for_title("set.ron - ");
+        let set = PatternSet::load(&bench.rig.home().join("set.ron")).unwrap();
+        assert_eq!(set.steps[0].dwell_s, Some(dwell_s), "{typed}");
+    }
+}

@@ -1,9 +1,9 @@
-use panelbench::inspection::{Field, Position, Quantity, Run, Step};
+use panelbench::inspection::{Field, Position, Quantity, Run, Step, judge};
 use panelbench::panel::Catalog;
 
 use crate::desktop::Desktop;
 use crate::support::expected::{PANELS, picture};
-use crate::support::{Process, Rig, eventually};
+use crate::support::{Process, Rig, eventually, json};
 
 const PART: &str = "TCG057VGLCS-H50";
 
@@ -67,14 +67,9 @@ fn a_module_goes_from_its_label_to_a_report_and_survives_a_crash_on_the_way() {
     operator.enter("SN-7 0X-15-B PO-1 QA 0");
     operator.sees("white");
     // The warm-up is typed, since the test cannot wait for the timer.
-    desktop.xdotool("type 24,5\t");
-    operator.wait("the room", |run| {
-        run.readings.contains_key(&Quantity::Ambient)
-    });
-    desktop.act("type 35");
-    desktop.act("key Next");
+    operator.enter("24,5 35");
     for (pattern, readings) in [
-        ("power-stripes", "152.5"),
+        ("power-stripes", "0.1525A"),
         ("measuring-points", "820 770 780 790 765"),
         ("white", "820 0.32 0.34"),
         ("black", "1.64"),
@@ -100,7 +95,7 @@ fn a_module_goes_from_its_label_to_a_report_and_survives_a_crash_on_the_way() {
     desktop.act("key Return");
     operator.sees("white");
     desktop.act("key shift+Left k space");
-    operator.enter("0.2 0.3");
+    operator.enter("0.2 300um");
     operator.wait("the spot", |run| run.defects.len() == 2);
     desktop.act("key Return");
     operator.wait("white is searched", |run| {
@@ -119,7 +114,8 @@ fn a_module_goes_from_its_label_to_a_report_and_survives_a_crash_on_the_way() {
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
     assert_eq!(json["verdict"], "pass", "{json:#}");
     assert_eq!(json["lot"]["date"], "2010-10-15");
-    assert_eq!(json["readings"]["ambient_c"]["value"], 24.5);
+    let typed = ["ambient_c", "warm_up_min", "idd_ma"].map(|name| &json["readings"][name]["value"]);
+    assert_eq!(typed, [24.5, 35.0, 152.5]);
     assert_eq!(
         [
             &json["defects"][1]["kind"],
@@ -197,4 +193,51 @@ fn readings_that_a_meter_types_with_tabs_between_go_each_to_its_own_entry() {
         let points = (1..=5).map(|n| Some(run.readings.get(&Quantity::Point(n))?.value));
         points.eq([820.0, 770.0, 780.0, 790.0, 765.0].map(Some))
     });
+}
+
+#[test]
+fn a_dimmed_reading_and_a_sheets_warning_reach_the_record_and_no_export_replaces_the_sheet() {
+    let operator = Operator::start();
+    let (desktop, home) = (&operator.desktop, operator.rig.home());
+    json(
+        home,
+        &format!("send --port port --panel {PART} --pattern red --backlight 50"),
+    );
+    let _window = operator.open();
+    operator.sees("power-stripes");
+    desktop.act("key 5");
+    // "White" in the list of steps.
+    desktop.click(80, 250);
+    operator.sees("white");
+    desktop.act("type 400");
+    let panel = Catalog::built_in().find(PART).unwrap();
+    operator.wait("the backlight's level", |run| {
+        let verdict = judge(&panel, run);
+        verdict
+            .finding("backlight_percent")
+            .is_some_and(|it| it.value == Some(50.0))
+    });
+
+    // The sheet has the very name that the batch is about to be offered.
+    let (sheet, name) = (
+        "quantity,value,again\nidd,152,210\n",
+        "tcg057vglcs-h50-batch.csv",
+    );
+    std::fs::write(home.join(name), sheet).unwrap();
+    for input in ["key Escape", "key i", "key Up", "key Return"] {
+        desktop.act(input);
+    }
+    operator.wait("the warning", |run| {
+        run.warnings(&panel)
+            .iter()
+            .any(|it| it.text.contains("again"))
+    });
+    // "Verdict" in the list of steps.
+    desktop.click(70, 617);
+    for input in ["key b", "key Return", "key Return"] {
+        desktop.act(input);
+    }
+    let json = operator.export("j", &format!("{}.json", operator.records()[0].file_stem()));
+    assert!(json.contains("(prevents a pass)"));
+    assert_eq!(std::fs::read_to_string(home.join(name)).unwrap(), sheet);
 }

@@ -42,6 +42,9 @@ pub fn row(
         None => "",
     };
     let failed = findings.iter().find(|it| it.outcome == Outcome::Fail);
+    let query = session.run.query(&panel, quantity);
+    let is_in_doubt = query.as_ref().is_some_and(|query| query.blocks_pass);
+    let judged = failed.or(findings.first().filter(|_| !is_in_doubt));
     let entry = ui
         .horizontal(|ui| {
             form::cell(ui, LABEL_WIDTH, |ui| ui.label(quantity.label()));
@@ -50,7 +53,7 @@ pub fn row(
                 true => form.add_optional(ui, entry, quantity),
                 false => form.add(ui, entry),
             };
-            beside_entry(ui, quantity.unit(), failed.or(findings.first()), |ui| {
+            beside_entry(ui, quantity.unit(), judged, |ui| {
                 limits(ui, &panel, quantity)
             });
             entry
@@ -81,10 +84,7 @@ pub fn row(
         (_, None) => {}
     }
     // Every number is far from typical until its last digit has been typed.
-    if let Some(query) = session
-        .run
-        .query(&panel, quantity)
-        .filter(|_| !entry.has_focus())
+    if let Some(query) = query.filter(|_| !entry.has_focus())
         && ask(ui, &query)
     {
         session.run.confirm(quantity);

@@ -29,7 +29,7 @@ pub fn page(ui: &mut Ui, session: &mut Session) {
             ui.add_space(6.0);
             return cie_plot(ui, session);
         }
-        banner(ui, &session.verdict, session.run.deadline_words());
+        banner(ui, &session.verdict);
         ui.horizontal(|ui| exports(ui, session));
         warnings(ui, session);
         for (group, findings) in session.verdict.groups() {
@@ -56,7 +56,7 @@ pub fn cie_plot(ui: &mut Ui, session: &Session) {
     glass::cie_plot::show(ui, &session.panel.optical, &marks);
 }
 
-fn banner(ui: &mut Ui, verdict: &Verdict, deadline: Option<String>) {
+fn banner(ui: &mut Ui, verdict: &Verdict) {
     let colour = form::decision_colour(verdict.decision);
     let frame = theme::bar().corner_radius(6).inner_margin(12);
     let frame = frame
@@ -80,9 +80,6 @@ fn banner(ui: &mut Ui, verdict: &Verdict, deadline: Option<String>) {
         if !verdict.not_measured.is_empty() {
             let text = format!("Not measured: {}.", verdict.not_measured.join("; "));
             ui.colored_label(theme::CAUTION, text);
-        }
-        if let Some(deadline) = deadline {
-            ui.weak(format!("Inspect by {deadline}."));
         }
         verdict
             .remarks

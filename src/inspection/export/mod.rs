@@ -43,7 +43,10 @@ fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static st
                 .map(ToString::to_string)
                 .collect(),
         ),
-        ("Inspect by", run.deadline_words().unwrap_or_default()),
+        (
+            "Inspect by",
+            run.deadline().iter().map(ToString::to_string).collect(),
+        ),
         ("Operator", unit.operator.clone()),
         ("Started", run.started_words()),
         (

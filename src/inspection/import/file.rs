@@ -40,7 +40,7 @@ impl File {
             return Err(FileError::too_large(path, MAX_FILE_BYTES));
         }
         let (text, guess) = files::decode_or_guess(bytes).ok_or_else(|| {
-            FileError::whole(path, "is neither text nor an .xlsx or .ods workbook")
+            FileError::whole(path, "is neither text nor an .xlsx or .ods workbook: it holds a zero byte or broken UTF-16")
         })?;
         let content = if ti3::is_ti3(&text) {
             Content::Ti3(text)

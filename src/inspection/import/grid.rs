@@ -72,9 +72,17 @@ impl std::fmt::Display for Place {
 }
 
 impl Cell {
+    /// A Japanese keyboard types Latin letters and digits in wide forms. A cell of only those is narrowed.
     pub fn of_text(text: &str) -> Self {
+        let narrow = |c: char| match c {
+            '！'..='～' => char::from_u32(u32::from(c) - u32::from('！') + u32::from('!')),
+            '\u{3000}' => Some(' '),
+            _ => c.is_ascii().then_some(c),
+        };
+        let text = text.trim();
+        let narrowed: Option<String> = text.chars().map(narrow).collect();
         Self {
-            text: text.trim().to_owned(),
+            text: narrowed.unwrap_or_else(|| text.to_owned()),
             is_exact: false,
         }
     }

@@ -255,9 +255,14 @@ pub fn is_all_clear(text: &str) -> bool {
     rank(words, &squeezed(text)).is_some()
 }
 
-/// Whether `text` starts a row that sums others up, or gives their limits.
+/// Whether `text` starts a row that adds the others up.
+pub fn is_total(text: &str) -> bool {
+    rank("total totals sum", &squeezed(text)).is_some()
+}
+
+/// Whether `text` starts a row that gives the others' statistics or limits.
 pub fn is_summary(text: &str) -> bool {
-    let words = "total totals sum mean average avg median min minimum max maximum typ typical stdev stddev spec limit limits lsl usl";
+    let words = "mean average avg median min minimum max maximum typ typical stdev stddev spec limit limits lsl usl";
     rank(words, &squeezed(text)).is_some()
 }
 

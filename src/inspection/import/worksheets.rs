@@ -137,16 +137,25 @@ impl Pass<'_> {
 
     /// Whether `row` is a comment, or sums the other rows up.
     fn is_aside(self, row: &Row) -> bool {
-        let Some((_, first)) = row.line.filled().next() else {
+        let Some((place, first)) = row.line.filled().next() else {
             return false;
         };
         let after_hash = first.text.strip_prefix('#');
         let is_comment =
             after_hash.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()));
+        let is_under_serials = row.table.role(place) == Role::Fact(Fact::Serial);
         // Among single readings, a mean may be the one that is judged.
-        let sums_up = matches!(row.table.header.layout, Layout::Defects | Layout::Wide)
-            && vocabulary::is_summary(&first.text);
-        (is_comment || sums_up) && !self.has_known_subject(row)
+        let may_sum_up =
+            is_under_serials || matches!(row.table.header.layout, Layout::Defects | Layout::Wide);
+        let sums_up =
+            vocabulary::is_total(&first.text) || may_sum_up && vocabulary::is_summary(&first.text);
+        // A last line such as "End of report" must not become a module.
+        let is_words = is_under_serials
+            && row.line.filled().count() == 1
+            && !could_be_serial(&first.text)
+            && !starts_with_fact(&first.text);
+        sums_up && is_under_serials
+            || (is_comment || sums_up || is_words) && !self.has_known_subject(row)
     }
 
     fn has_known_subject(self, row: &Row) -> bool {
@@ -172,8 +181,7 @@ impl Pass<'_> {
         let Some((_, first)) = row.line.filled().next() else {
             return Ok(false);
         };
-        let name = first.text.split(':').next().unwrap_or_default();
-        if self.has_known_subject(row) || vocabulary::fact(&vocabulary::squeezed(name)).is_none() {
+        if self.has_known_subject(row) || !starts_with_fact(&first.text) {
             return Ok(false);
         }
         let loose = Loose::new(row.line, row.unused().map(|(_, cell)| cell), self.kind);
@@ -235,7 +243,9 @@ impl Pass<'_> {
                 entries.add_fact(place, Fact::Note, &row.take_notes().join("; "), self.panel)?;
             } else {
                 // Words in a defect list may well describe a defect.
-                blocks_pass = true;
+                blocks_pass = row
+                    .unused()
+                    .any(|(_, cell)| cell.text.contains(char::is_alphanumeric));
             }
         } else if let Err(error) = Quantity::try_from(subject.to_owned())
             && has_figures
@@ -274,6 +284,18 @@ impl Pass<'_> {
             Some((line, header)) => line.place.fault(cause + &header.unknown_headings()),
             None => Place::in_text(1).fault(cause),
         }
+    }
+}
+
+fn starts_with_fact(text: &str) -> bool {
+    let name = text.split(':').next().unwrap_or_default();
+    vocabulary::fact(&vocabulary::squeezed(name)).is_some()
+}
+
+fn could_be_serial(text: &str) -> bool {
+    match text.split_whitespace().count() {
+        1 => text.contains(char::is_alphanumeric),
+        words => words == 2 && text.contains(|c: char| c.is_ascii_digit()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Readings so far from typical that a unit or a digit is likely to have slipped.
 
 use crate::inspection::{Quantity, Run, Warning, settled};
+use crate::numbers::shortened;
 use crate::panel::Panel;
 
 /// A reading is queried beyond this many times its typical value, or that fraction of it.
@@ -43,7 +44,7 @@ impl Run {
             "{} ({}) is {}, which is {side} the typical {}; {advice}",
             quantity.label(),
             quantity.name(),
-            quantity.with_unit(value),
+            quantity.with_unit(shortened(value)),
             quantity.with_unit((typ * 1e3).round() / 1e3),
         );
         Some(Warning::new(text, would_pass && !is_confirmed))

@@ -3,6 +3,7 @@
 use super::finding::rounded;
 use super::{Finding, Group, Outcome};
 use crate::inspection::{Quantity, Run, Source, settled};
+use crate::numbers::shortened;
 use crate::panel::Panel;
 
 /// A figure that was read, or worked out from others.
@@ -130,6 +131,8 @@ fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
         };
         finding.found = quantity.with_unit(if value.calculated {
             rounded(value.number, 1, limits)
+        } else if limits.contains(shortened(value.number)) == limits.contains(value.number) {
+            shortened(value.number)
         } else {
             value.number
         });

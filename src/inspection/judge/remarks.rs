@@ -74,9 +74,10 @@ pub fn obstacles(panel: &Panel, run: &Run, findings: &[Finding], simulated: bool
 
 pub fn remarks(panel: &Panel, run: &Run, findings: &[Finding]) -> Vec<String> {
     let mut remarks = Vec::new();
-    if run.days_late() > Some(0) {
-        remarks.push("The run was started after the deadline for the inspection.".to_owned());
-    }
+    remarks.extend(
+        run.deadline_words()
+            .map(|words| format!("Inspect by {words}.")),
+    );
     let has_optics = run.readings.keys().any(|quantity| quantity.is_optical());
     if has_optics && findings.iter().all(|finding| finding.id != BACKLIGHT_ID) {
         remarks.push(

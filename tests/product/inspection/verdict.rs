@@ -6,7 +6,7 @@ use panelbench::inspection::{
 use serde_json::json;
 
 use super::{GOOD_READINGS, HEADER, broken, with_defects, with_readings};
-use crate::{STN, TFT, assert_fails, panel, support};
+use crate::{STN, TFT, assert_fails, panel, source, support};
 
 /// A whole run of the TFT, with one change to its good readings.
 fn run_with(from: &str, to: &str) -> Run {
@@ -251,4 +251,30 @@ fn what_the_datasheets_leave_open_is_marked_in_the_panel_files() {
             .any(|it| it.reading.contains("300 mm"));
         assert_eq!((says_order, says_distance), (order, distance), "{name}");
     }
+}
+
+#[test]
+fn a_record_with_circumstances_opens_whole_and_survives_being_saved() {
+    let (panel, folder) = (panel(TFT), tempfile::tempdir().unwrap());
+    let path = folder.path().join("run.ron");
+    std::fs::write(
+        &path,
+        source("tests/fixtures/inspection-1-circumstances.ron"),
+    )
+    .unwrap();
+    let run = Run::load(&path, [&panel]).unwrap();
+    let verdict = judge(&panel, &run);
+    assert_eq!(
+        verdict.finding("backlight_percent").unwrap().value,
+        Some(80.0)
+    );
+    assert_eq!(verdict.finding("idd_ma").unwrap().note, "Made-up figures.");
+    let blocking: Vec<bool> = run
+        .warnings(&panel)
+        .iter()
+        .map(|it| it.blocks_pass)
+        .collect();
+    assert_eq!(blocking, [true, false]);
+    run.save(&path).unwrap();
+    assert_eq!(Run::load(&path, [&panel]).unwrap(), run);
 }

@@ -34,6 +34,7 @@ fn each_serial_gets_its_own_verdict_in_any_layout() {
         "serial,quantity,value\nA1,contrast,480\n,idd_ma,152\nA2,contrast,470\n,idd_ma,210",
         "Serial: A1\nquantity,value\nidd_ma,152\n\nSerial: A2\nquantity,value\nidd_ma,210",
         "Module,IDD (A)\nA1,0.152\nA2,0.21\nMean,0.181",
+        "serial,quantity,value\nA1,idd,152\nA2,idd,210\nMean,idd,181\nEnd of the report",
     ] {
         let modules = judged(HEADER.as_bytes(), &[sheet.as_bytes()]).unwrap();
         assert_eq!(

@@ -13,6 +13,7 @@ fn a_current_is_converted_wherever_its_unit_stands() {
         "Parameter;Measured [A]\nSupply current IDD;0,252",
         "quantity,value\nidd_ma,252 mA",
         "quantity,value\nidd,2.52E-01A",
+        "quantity,value\nＩＤＤ,０．２５２　Ａ",
         "serial,IDD / A\nA1,0.252",
         "serial,IDD\n,A\nA1,0.252",
     ];
