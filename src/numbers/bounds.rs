@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{NumberError, Unit, parse_in};
+use super::{NumberError, Unit, parse_in, parse_number, shortened};
 
 #[derive(Clone, Debug)]
 pub struct Bounds {
@@ -28,7 +28,8 @@ impl Bounds {
     /// The number that `text` stands for. One that is out of range is refused, and never clamped.
     pub fn read(&self, text: &str) -> Result<f64, Refusal> {
         let (min, max) = (*self.range.start(), *self.range.end());
-        match parse_in(text, self.unit)? {
+        let converted = parse_in(text, self.unit)?;
+        match parse_number(text).unwrap_or(shortened(converted)) {
             value if value < min => Err(Refusal::TooSmall(min, self.unit)),
             value if value > max => Err(Refusal::TooLarge(max, self.unit)),
             value if self.is_whole && value.fract() != 0.0 => Err(Refusal::NotWhole),

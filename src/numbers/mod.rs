@@ -7,7 +7,7 @@ mod units;
 
 #[cfg(feature = "gui")]
 pub use bounds::Bounds;
-pub use date::parse_date;
+pub use date::{DateError, parse_date};
 pub use units::Unit;
 
 /// A finite number with a decimal point or comma. Spaces and apostrophes may group its digits, and

@@ -95,6 +95,9 @@ fn sizes(row: &mut Row, kind: Kind, stated: Option<&str>) -> Result<[Option<f64>
     }
     let width_mm = row.number(Role::Width, wanted("width_mm"))?;
     let length_mm = row.number(Role::Length, wanted("length_mm"))?;
+    if width_mm.is_some() && length_mm.is_some() && stated.is_none() {
+        refuse_lone_unit(row)?;
+    }
     let place = row.table.header.place(Role::Size);
     let Some(place) = place.filter(|_| width_mm.is_none() && length_mm.is_none()) else {
         return Ok([width_mm, length_mm]);
@@ -104,12 +107,31 @@ fn sizes(row: &mut Row, kind: Kind, stated: Option<&str>) -> Result<[Option<f64>
         let width_mm = row.number_in(&width, place, wanted("the size"))?;
         return Ok([width_mm, row.number_in(&length, place, wanted("the size"))?]);
     }
-    match row.number_at(place, wanted("the size"))? {
+    row.refuse_split(place, !kind.is_dot())?;
+    let diameter = row
+        .take_at(place)
+        .trim_start_matches(['Ø', 'ø', '⌀', 'φ', 'Φ']);
+    match row.number_in(diameter, place, wanted("the size"))? {
         Some(_) if kind.shape() == Shape::Line => Err(row.fault(format!(
             "a {} needs its width and its length, as in 0.05 x 3",
             kind.name()
         ))),
         diameter_mm => Ok([diameter_mm; 2]),
+    }
+}
+
+/// A unit that is written for only one of the two sizes may be meant for both.
+fn refuse_lone_unit(row: &Row) -> Result<(), Fault> {
+    let unit = |role| {
+        let place = row.table.header.place(role)?;
+        let beside = Some(row.unit_beside(place)).filter(|text| !vocabulary::is_placeholder(text));
+        beside.and_then(Unit::named).or(row.own_unit(place))
+    };
+    match [Role::Width, Role::Length].map(unit) {
+        [Some(unit), None] | [None, Some(unit)] if unit != Unit::MM => Err(row.fault(format!(
+            "one size is in {unit}, and the other has no unit; give both theirs"
+        ))),
+        _ => Ok(()),
     }
 }
 

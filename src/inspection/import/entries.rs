@@ -8,7 +8,7 @@ use super::grid::{Fault, Place};
 use super::quoted;
 use super::vocabulary::{Fact, Item, is_placeholder, squeezed};
 use crate::inspection::{
-    Defect, Kind, MAX_DEFECTS, Position, Quantity, Reading, Source, Warning, check_backlight,
+    Defect, Kind, Lot, MAX_DEFECTS, Position, Quantity, Reading, Source, Warning, check_backlight,
 };
 use crate::names::listed_up_to;
 use crate::numbers::parse_date;
@@ -67,6 +67,10 @@ impl Entries {
         Some(&self.modules[*self.places.get(&serial_key(serial))?])
     }
 
+    pub fn defect_count(&self) -> usize {
+        self.defect_count
+    }
+
     pub fn has_current_module(&self) -> bool {
         self.current.is_some()
     }
@@ -109,20 +113,39 @@ impl Entries {
         }
         match fact {
             Fact::Serial => self.enter_module(place, text)?,
-            Fact::Received => {
-                let fault =
-                    |error| place.fault(format!("the day of receipt, {}, {error}", quoted(text)));
-                self.add(place, Given::Received(parse_date(text).map_err(fault)?));
+            Fact::Received => match parse_date(text) {
+                Ok(date) => self.add(place, Given::Received(date)),
+                Err(error) => {
+                    let text = format!(
+                        "the day of receipt is not used, since {} {error}",
+                        quoted(text)
+                    );
+                    self.warn(place, Warning::plain(text));
+                }
+            },
+            Fact::Lot => {
+                if let Err(cause) = Lot::decode(panel, text) {
+                    let text = format!("the lot code {} cannot be decoded: {cause}", quoted(text));
+                    self.warn(place, Warning::plain(text));
+                }
+                self.add(place, Given::Text(fact, text.to_owned()));
             }
             Fact::Panel => {
                 let (named, own) = (squeezed(text), squeezed(&panel.name));
                 if !named.contains(&own) && (named.len() < 6 || !own.starts_with(&named)) {
+                    // A description or an in-house number does not say that it is another panel.
+                    let starts_with_letter = text.starts_with(char::is_alphabetic);
+                    let is_part_number = text.split(' ').any(|word| {
+                        word.len() >= 8
+                            && starts_with_letter
+                            && word.contains(|c: char| c.is_ascii_digit())
+                    });
                     let text = format!(
                         "the panel is given as {}, but is judged as {}",
                         quoted(text),
                         panel.name
                     );
-                    self.warn(place, Warning::blocking(text));
+                    self.warn(place, Warning::new(text, is_part_number));
                 }
             }
             _ => self.add(place, Given::Text(fact, text.to_owned())),

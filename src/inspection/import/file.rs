@@ -6,7 +6,7 @@ use super::entries::Entries;
 use super::grid::Grid;
 use super::vocabulary;
 use super::worksheets::{Pass, has_table};
-use super::{SheetKind, delimited, ti3, workbook};
+use super::{SheetKind, delimited, ti3, workbook, workbook_extras};
 use crate::files::{self, FileError, MAX_FILE_BYTES};
 use crate::inspection::Warning;
 use crate::inspection::export::is_batch_header;
@@ -14,7 +14,7 @@ use crate::inspection::export::is_batch_header;
 pub struct File {
     content: Content,
     /// What was guessed or left out in opening it.
-    warning: Option<Warning>,
+    warnings: Vec<Warning>,
 }
 
 enum Content {
@@ -30,10 +30,9 @@ impl File {
     fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
         if workbook::is_workbook(bytes) {
             let grids = workbook::parse(bytes).map_err(|error| FileError::whole(path, error))?;
-            let notes = "the notes that are pinned to its cells are not read; put them in a column";
             return Ok(Self {
                 content: Content::Grids(grids),
-                warning: workbook::has_pinned_notes(bytes).then(|| Warning::plain(notes)),
+                warnings: workbook_extras::warnings(bytes),
             });
         }
         if bytes.len() as u64 > MAX_FILE_BYTES {
@@ -50,7 +49,8 @@ impl File {
         };
         let warning =
             guess.map(|it| Warning::plain(format!("{it}; check its notes, or save it as UTF-8")));
-        Ok(Self { content, warning })
+        let warnings = warning.into_iter().collect();
+        Ok(Self { content, warnings })
     }
 
     pub fn holds(&self, kind: SheetKind) -> bool {
@@ -72,7 +72,7 @@ impl File {
             }
         };
         let mut entries = read.map_err(|fault| FileError::whole(path, fault))?;
-        entries.warnings.extend(self.warning.clone());
+        entries.warnings.extend(self.warnings.clone());
         Ok(entries)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::numbers::Figure;
+use crate::numbers::{DateError, Figure, parse_date};
 
 /// The most filled rows in a text file or a worksheet.
 const MAX_ROWS: usize = 100_000;
@@ -91,9 +91,12 @@ impl Cell {
     pub fn holds_number(&self) -> bool {
         let bare = self
             .text
-            .trim_start_matches(['<', '>', '≤', '≥', '~', '≈', '±', '=']);
-        let figure = Figure::cut(bare);
-        figure.is_some_and(|figure| figure.unit == ":1" || !figure.unit.starts_with([':', '/']))
+            .trim_start_matches(['<', '>', '≤', '≥', '~', '≈', '±', '=', 'x', '×', 'Ø']);
+        let is_date_or_time = |rest: &str| {
+            rest.starts_with(':') && rest != ":1"
+                || rest.matches('/').count() == 2 && parse_date(bare) != Err(DateError::NotADate)
+        };
+        Figure::cut(bare).is_some_and(|figure| !is_date_or_time(figure.unit))
     }
 }
 

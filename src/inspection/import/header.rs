@@ -66,7 +66,7 @@ impl Layout {
             Self::Defects => &[
                 (
                     Role::Subject,
-                    "kind defectkind defecttype kindofdefect typeofdefect defect type defects category",
+                    "kind defectkind defecttype kindofdefect typeofdefect defect type defects category defectdescription",
                 ),
                 (Role::Dot, "dot dotno dotnumber subpixel"),
                 (Role::Row, "row rowno rownumber line"),
@@ -79,7 +79,10 @@ impl Layout {
                 (Role::Position, "position location"),
                 (Role::Width, "width w defectwidth breite"),
                 (Role::Length, "length l len defectlength height länge"),
-                (Role::Size, "size diameter dia d ø defectsize"),
+                (
+                    Role::Size,
+                    "size diameter dia d ø defectsize sizewxl sizewl wxl",
+                ),
                 (
                     Role::Count,
                     "count qty quantity counts defectcount dotcount numberofdefects noofdefects occurrences pcs n amount anzahl number",

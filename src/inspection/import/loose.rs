@@ -5,9 +5,9 @@ use super::decimal_mark::DecimalMark;
 use super::entries::Entries;
 use super::grid::{Cell, Fault, Line};
 use super::quoted;
-use super::row::number_fault;
-use super::vocabulary::{self, Fact, Item, squeezed};
-use crate::inspection::{Source, Warning};
+use super::unit_words::{Mention, mention};
+use super::vocabulary::{self, Fact, Item, rank, squeezed};
+use crate::inspection::{Quantity, Source, Warning};
 use crate::names::listed_up_to;
 use crate::numbers::{Figure, NumberError, Unit};
 use crate::panel::Panel;
@@ -18,7 +18,6 @@ enum Key {
     Fact(Fact),
     /// With any unit that its name has.
     Item(Item, Option<String>),
-    Unit,
 }
 
 struct Pair<'a> {
@@ -37,14 +36,39 @@ pub struct Loose<'a> {
 }
 
 fn key(name: &str, kind: SheetKind) -> Option<Key> {
-    let squeezed = squeezed(name);
-    let fact = vocabulary::fact(&squeezed).map(|(fact, _)| Key::Fact(fact));
-    fact.or_else(|| match kind {
-        SheetKind::Defects => matches!(&*squeezed, "unit" | "units").then_some(Key::Unit),
-        _ => {
-            vocabulary::with_unit(name, vocabulary::item).map(|(item, unit)| Key::Item(item, unit))
-        }
-    })
+    let fact = vocabulary::fact(&squeezed(name)).map(|(fact, _)| Key::Fact(fact));
+    let item =
+        vocabulary::with_unit(name, vocabulary::item).filter(|_| kind == SheetKind::Readings);
+    fact.or(item.map(|(item, unit)| Key::Item(item, unit)))
+}
+
+/// A cell cut into a name and what follows it. Only a serial number can do without the colon.
+fn name_and_value(text: &str) -> (&str, &str) {
+    let is_serial = |(name, value): &(&str, &str)| {
+        rank("serial serialno serialnumber sn", &squeezed(name)).is_some()
+            && value.contains(|c: char| c.is_ascii_digit())
+    };
+    let cut = text
+        .split_once(':')
+        .or(text.rsplit_once(' ').filter(is_serial));
+    cut.unwrap_or((text, ""))
+}
+
+/// Whether `cells` could be a reading or a defect, as "Bright dots found: 7" could and "Page 1" not.
+fn could_be_finding(cells: &[&Cell]) -> bool {
+    let is_number = |cell: &&Cell| {
+        cell.holds_number() || Cell::of_text(name_and_value(&cell.text).1).holds_number()
+    };
+    let is_known = |name: &str| {
+        vocabulary::item(&squeezed(name)).is_some() || vocabulary::kind(name, None).is_some()
+    };
+    let names_one = |cell: &&Cell| {
+        let words: Vec<&str> = name_and_value(&cell.text).0.split_whitespace().collect();
+        words.iter().any(|word| is_known(word))
+            || words.windows(2).any(|two| is_known(&two.concat()))
+    };
+    let bare_numbers = cells.iter().filter(|cell| cell.holds_number()).count();
+    cells.iter().any(is_number) && cells.iter().any(names_one) || bare_numbers > 1
 }
 
 impl<'a> Loose<'a> {
@@ -52,7 +76,7 @@ impl<'a> Loose<'a> {
         let (mut pairs, mut rest) = (Vec::new(), Vec::new());
         let mut cells = cells.peekable();
         while let Some(cell) = cells.next() {
-            let (name, after_colon) = cell.text.split_once(':').unwrap_or((&cell.text, ""));
+            let (name, after_colon) = name_and_value(&cell.text);
             let Some(key) = key(name, kind) else {
                 rest.push(cell);
                 continue;
@@ -88,25 +112,39 @@ impl<'a> Loose<'a> {
         !self.pairs.is_empty()
     }
 
-    pub fn has_serial(&self) -> bool {
+    /// Whether the line's first cell names something.
+    pub fn starts_with_pair(&self) -> bool {
+        let first = self.line.filled().next().map_or("", |(_, cell)| &cell.text);
         self.pairs
-            .iter()
-            .any(|pair| pair.key == Key::Fact(Fact::Serial))
+            .first()
+            .is_some_and(|pair| first.starts_with(pair.name))
     }
 
-    /// The unit of a defect list's sizes, from `Unit: inch` or from words such as "sizes in µm".
-    pub fn size_unit(&self) -> Option<&'a str> {
-        let named = self.pairs.iter().find(|pair| pair.key == Key::Unit);
-        let in_words = self.rest.iter().find_map(|cell| {
-            let words: Vec<&str> = cell.text.split([' ', ',', ';', '.']).collect();
-            words.windows(2).find_map(|pair| {
-                let is_length = Unit::named(pair[1]).is_some_and(|unit| unit.is_like(Unit::MM));
-                let is_marked = squeezed(pair[0]) == "in" || pair[1].starts_with(['(', '[']);
-                (is_length && is_marked).then_some(pair[1])
-            })
-        });
-        let unit = named.map(|pair| pair.value).or(in_words);
-        unit.filter(|_| self.kind == SheetKind::Defects)
+    pub fn of_line(line: &'a Line, kind: SheetKind) -> Self {
+        Self::new(line, line.filled().map(|(_, cell)| cell), kind)
+    }
+
+    pub fn serial(&self) -> Option<&'a str> {
+        Some(
+            self.pairs
+                .iter()
+                .find(|pair| pair.key == Key::Fact(Fact::Serial))?
+                .value,
+        )
+    }
+
+    /// Of several titles that could give the serial number, such as "S/N" and "Sample", the
+    /// likeliest does. It is put first, since the other titles are about the module that it names.
+    pub fn settle_serial(titles: &mut [Self]) {
+        let pairs = titles.iter_mut().flat_map(|title| &mut title.pairs);
+        let mut serials: Vec<_> = pairs
+            .filter(|pair| pair.key == Key::Fact(Fact::Serial))
+            .collect();
+        serials.sort_by_key(|pair| vocabulary::fact(&squeezed(pair.name)).map(|(_, rank)| rank));
+        for other in serials.into_iter().skip(1) {
+            other.key = Key::Fact(Fact::Aside);
+        }
+        titles.sort_by_key(|title| title.serial().is_none());
     }
 
     /// Adds what the line names, and a warning for the rest.
@@ -127,37 +165,57 @@ impl<'a> Loose<'a> {
                         panel,
                     )?;
                 }
+                // Between two tables, it may be about the module above it or the one below.
+                Key::Fact(Fact::Panel) => {
+                    entries.maybe_for_all(true, |entries| {
+                        entries.add_fact(place, Fact::Panel, pair.value, panel)
+                    })?;
+                }
                 Key::Fact(fact) => entries.add_fact(place, *fact, pair.value, panel)?,
                 Key::Item(item, unit) => {
-                    let value = self.number(pair, mark, item.unit(), unit.as_deref());
-                    let value = value
-                        .map_err(|it| number_fault(self.line, &item.name(), pair.value, &it))?;
-                    entries.add_item(place, (*item, value), Source::File, String::new(), panel)?;
+                    match self.number(pair, mark, item.unit(), unit.as_deref()) {
+                        Ok(value) => entries.add_item(
+                            place,
+                            (*item, value),
+                            Source::File,
+                            String::new(),
+                            panel,
+                        )?,
+                        Err(error) => {
+                            // A run that lacks the room's temperature cannot pass in any case.
+                            let blocks_pass = *item != Item::Reading(Quantity::Ambient);
+                            let text = format!(
+                                "{} is not used, since {} {error}",
+                                pair.name,
+                                quoted(pair.value)
+                            );
+                            entries.warn(place, Warning::new(text, blocks_pass));
+                        }
+                    }
                 }
-                Key::Unit => {}
             }
         }
-        let is_bare_number = |cell: &&Cell| {
-            let figure = Figure::cut(&cell.text).filter(|_| cell.holds_number());
-            figure.is_some_and(|figure| Unit::named(figure.unit).is_some())
-        };
+        let whole = || listed_up_to(self.line.filled().map(|(_, cell)| quoted(&cell.text)), 4);
         // A unit in a cell of its own would have changed the number before it.
         let has_number = self
             .pairs
             .iter()
             .any(|pair| matches!(pair.key, Key::Item(..)));
-        if let ([only], Some(unit)) = (&self.rest[..], self.size_unit())
-            && only.text.contains(unit)
-        {
-            let text = format!(
-                "{} is used only for the unit of the sizes",
-                quoted(&only.text)
-            );
-            entries.warn(place, Warning::plain(text));
-        } else if !self.rest.is_empty() {
-            let blocks = has_number || self.rest.iter().any(is_bare_number);
-            entries.warn(place, not_used(self.rest.iter().copied(), blocks));
-        }
+        let warning = match mention(self.line).filter(|_| self.kind == SheetKind::Defects) {
+            Some(Mention::OfSizes(unit)) => {
+                Warning::plain(format!("sizes are read in {unit}, going by {}", whole()))
+            }
+            Some(Mention::Doubtful) => Warning::blocking(format!(
+                "the unit in {} is not applied; put it in the headings, as in width (µm) or x (mm)",
+                whole()
+            )),
+            None if self.rest.is_empty() => return Ok(()),
+            None => not_used(
+                self.rest.iter().copied(),
+                has_number || could_be_finding(&self.rest),
+            ),
+        };
+        entries.warn(place, warning);
         Ok(())
     }
 

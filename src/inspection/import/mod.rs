@@ -16,10 +16,14 @@ mod position;
 mod readings;
 mod row;
 mod sheets;
+mod split;
+mod stray;
 mod table;
 mod ti3;
+mod unit_words;
 mod vocabulary;
 mod workbook;
+mod workbook_extras;
 mod worksheets;
 
 use std::collections::BTreeMap;

@@ -6,7 +6,7 @@ use super::quoted;
 use super::row::{Row, Wanted};
 use super::vocabulary::{self, is_placeholder};
 use crate::inspection::{Field, Kind, Position};
-use crate::numbers::{Figure, Unit};
+use crate::numbers::Unit;
 use crate::panel::Panel;
 
 /// A place along one side of the panel.
@@ -118,24 +118,15 @@ fn dot_in(row: &mut Row, x: u32, channel: Option<usize>, kind: Kind, panel: &Pan
     dots.find(is_it).unwrap_or(u32::MAX)
 }
 
-/// A bare number is a pixel. It takes a unit of length in its heading or its cell to be anything else.
+/// A bare number is a pixel. It takes a unit of length written for it to be anything else.
 fn along(row: &mut Row, role: Role, name: &str, side_pixels: u16) -> Result<Option<Along>, Fault> {
     let Some(place) = row.table.header.place(role) else {
         return Ok(None);
     };
-    let in_cell = Figure::cut(row.peek_at(place)).map(|figure| figure.unit);
-    let under_header = row
-        .units
-        .and_then(|line| Some(&*line.cells.get(place)?.text));
-    let units = [
-        in_cell,
-        under_header,
-        row.table.header.columns[place].unit.as_deref(),
-    ];
+    let units = [row.own_unit(place), Unit::named(row.unit_beside(place))];
     if units
         .into_iter()
         .flatten()
-        .filter_map(Unit::named)
         .any(|unit| unit.is_like(Unit::MM))
     {
         let wanted = Wanted {
@@ -150,6 +141,13 @@ fn along(row: &mut Row, role: Role, name: &str, side_pixels: u16) -> Result<Opti
             ))),
             mm => Ok(mm.map(Along::Mm)),
         };
+    }
+    if let Some(column) = row
+        .table
+        .unit_column(place)
+        .filter(|_| units[1] == Some(Unit::PIXELS))
+    {
+        row.take_at(column);
     }
     match row.whole(role, name, Unit::PIXELS)? {
         Some(pixel) if pixel >= u32::from(side_pixels) => Err(row.fault(format!(

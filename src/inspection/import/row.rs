@@ -1,21 +1,42 @@
 //! One row of a table. It knows which of its cells have been used, so that none is lost unnoticed.
 
+use std::collections::BTreeMap;
+
 use super::decimal_mark::DecimalMark;
 use super::grid::{Cell, Fault, Line};
 use super::header::Role;
 use super::quoted;
 use super::table::Table;
 use super::vocabulary::{Fact, is_placeholder};
-use crate::numbers::{Figure, NumberError, Unit, doubtful_mark, is_digits};
+use crate::numbers::{Figure, NumberError, Unit, doubtful_mark};
 
 pub struct Row<'a> {
     pub table: &'a Table<'a>,
     pub line: &'a Line,
-    /// The row of units under the header, if there is one.
-    pub units: Option<&'a Line>,
+    pub above: Above<'a>,
     /// What was assumed in reading it.
     pub warnings: Vec<String>,
     used: Vec<bool>,
+}
+
+/// What the rows above a row say about units.
+#[derive(Clone, Default)]
+pub struct Above<'a> {
+    /// The row of units under the header, if there is one.
+    pub row_of_units: Option<&'a Line>,
+    /// The last unit that was filled in, by its column.
+    last_units: BTreeMap<usize, &'a str>,
+}
+
+impl<'a> Above<'a> {
+    /// Takes note of `line`, on the way down `table`.
+    pub fn pass(&mut self, table: &Table, line: &'a Line) {
+        let units = line
+            .filled()
+            .filter(|(place, _)| table.role(*place) == Role::Unit);
+        self.last_units
+            .extend(units.map(|(place, cell)| (place, cell.text.as_str())));
+    }
 }
 
 /// What a number in a row is to be.
@@ -31,11 +52,11 @@ pub struct Wanted<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub fn new(table: &'a Table<'a>, line: &'a Line, units: Option<&'a Line>) -> Self {
+    pub fn new(table: &'a Table<'a>, line: &'a Line, above: Above<'a>) -> Self {
         Self {
             table,
             line,
-            units,
+            above,
             warnings: Vec::new(),
             used: vec![false; line.cells.len()],
         }
@@ -165,7 +186,8 @@ impl<'a> Row<'a> {
         wanted: Wanted,
     ) -> Result<Unit, Fault> {
         let under_header = self
-            .units
+            .above
+            .row_of_units
             .and_then(|line| Some((&*line.cells.get(place)?.text, &line.place)));
         let heading = self.table.header.columns[place].unit.as_deref();
         let here = &self.line.place;
@@ -189,7 +211,9 @@ impl<'a> Row<'a> {
                 units.push((is_filled_in, wanted.unit.alike(text).map_err(fault)?));
             }
         }
-        let (is_filled_in, nearest) = units.first().copied().unwrap_or((false, wanted.unit));
+        let Some(&(is_filled_in, nearest)) = units.first() else {
+            return self.usual_unit(place, wanted);
+        };
         let mut others = units.into_iter();
         let name = wanted.name;
         match (
@@ -205,6 +229,47 @@ impl<'a> Row<'a> {
             }
         }
         Ok(nearest)
+    }
+
+    /// For a number with no unit. An empty cell under another unit may as well stand for that one.
+    fn usual_unit(&self, place: usize, wanted: Wanted) -> Result<Unit, Fault> {
+        let above = self
+            .table
+            .unit_column(place)
+            .and_then(|column| self.above.last_units.get(&column));
+        match above.and_then(|text| wanted.unit.alike(text).ok()) {
+            Some(other) if other.convert(1.0, wanted.unit) != Ok(1.0) => Err(self.fault(format!(
+                "{} has no unit, and may be in {} or in {other} as above; fill its unit in",
+                wanted.name, wanted.unit
+            ))),
+            _ => Ok(wanted.unit),
+        }
+    }
+
+    /// The unit that is written for the number at `place` alone: with it, or above it.
+    pub fn own_unit(&self, place: usize) -> Option<Unit> {
+        let in_cell = Figure::cut(self.peek_at(place)).map(|figure| figure.unit);
+        let under_header = self
+            .above
+            .row_of_units
+            .and_then(|line| Some(&*line.cells.get(place)?.text));
+        let written = [
+            in_cell,
+            under_header,
+            self.table.header.columns[place].unit.as_deref(),
+        ];
+        written
+            .into_iter()
+            .flatten()
+            .filter(|text| !is_placeholder(text))
+            .find_map(Unit::named)
+    }
+
+    /// The cell that gives the unit for the one at `place`, if there is a column for that.
+    pub fn unit_beside(&self, place: usize) -> &'a str {
+        self.table
+            .unit_column(place)
+            .map_or("", |column| self.peek_at(column))
     }
 
     /// A count, or the number of a dot, a row or a pixel.
@@ -242,66 +307,9 @@ impl<'a> Row<'a> {
         }
         Ok(Some(number as u32))
     }
-
-    /// Refuses a row that has numbers where its header has ended.
-    pub fn refuse_overflow(&self) -> Result<(), Fault> {
-        let mut beyond = self.line.cells.iter().skip(self.table.header.columns.len());
-        if self.line.between_commas.is_some() && beyond.any(Cell::holds_number) {
-            return Err(self.fault(format!("has more cells than the header, so a decimal comma seems to have split a number; {SPLIT_ADVICE}")));
-        }
-        Ok(())
-    }
-
-    /// Refuses a whole number at `place` whose decimals seem to have gone into the next cell.
-    pub fn refuse_split(&self, place: usize, is_never_zero: bool) -> Result<(), Fault> {
-        let Some(written) = &self.line.between_commas else {
-            return Ok(());
-        };
-        let (whole, fraction) = (self.peek_at(place), self.peek_at(place + 1));
-        let is_unquoted_digits = |text: &str| {
-            let figure = Figure::cut(text).filter(|it| {
-                it.unit.is_empty() || Unit::named(it.unit).is_some_and(Unit::has_scale)
-            });
-            figure.is_some_and(|it| is_digits(it.number)) && written.contains(&format!(",{text}"))
-        };
-        let joined = format!("{whole},{fraction}");
-        if !is_digits(whole.trim_start_matches('-'))
-            || !is_unquoted_digits(fraction)
-            || !written.contains(&joined)
-        {
-            return Ok(());
-        }
-        let next_role = self.table.role(place + 1);
-        let is_spilt = |(at, cell): (usize, &Cell)| {
-            let takes_words = match self.table.role(at) {
-                Role::Fact(Fact::Note | Fact::Operator)
-                | Role::Unit
-                | Role::Source
-                | Role::Colour => true,
-                _ => self.table.heading(at).is_empty(),
-            };
-            at > place && takes_words && is_unquoted_digits(&cell.text)
-        };
-        let is_too_long =
-            self.line.cells.len() > self.table.header.columns.len() && !self.table.is_even;
-        let is_shifted = is_too_long || self.line.filled().any(is_spilt);
-        let has_leading_zero =
-            fraction.starts_with('0') && is_digits(fraction) && fraction.len() > 1;
-        if whole == "0" && is_never_zero
-            || has_leading_zero && (next_role.has_decimals() || next_role == Role::Unknown)
-            || is_shifted
-        {
-            return Err(self.fault(format!(
-                "a decimal comma seems to have split the number {joined}; {SPLIT_ADVICE}"
-            )));
-        }
-        Ok(())
-    }
 }
 
-const SPLIT_ADVICE: &str = "write it with a point, or save with semicolons between the cells. A number that is a cell of its own can go in quotation marks";
-
-pub fn number_fault(line: &Line, name: &str, text: &str, error: &NumberError) -> Fault {
+fn number_fault(line: &Line, name: &str, text: &str, error: &NumberError) -> Fault {
     let advice = match text.starts_with('=') {
         true => "; open the workbook and save it, so that the formula has a result",
         false => "",

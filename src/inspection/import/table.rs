@@ -3,7 +3,7 @@
 use super::decimal_mark::DecimalMark;
 use super::grid::{Cell, Fault, Line, Place};
 use super::header::{Header, Layout, Role};
-use super::vocabulary::{Fact, squeezed};
+use super::vocabulary::{self, Fact, UNIT_SIGNS, squeezed};
 use crate::numbers::Unit;
 
 pub struct Table<'a> {
@@ -73,13 +73,18 @@ impl<'a> Table<'a> {
             .zip(u64::from(first)..)
             .all(|(a, b)| a.map(u64::from) == Some(b));
         let is_several = numbers().nth(1).is_some();
+        let is_filled = texts().next().is_some();
+        let is_serial = |text: &str| {
+            Unit::named(text).is_none_or(|unit| unit == Unit::PLAIN)
+                && text.contains(|c: char| c.is_ascii_digit())
+        };
         let has_serials = self.header.place(Role::Fact(Fact::Serial)).is_some();
         match (column.role, self.header.layout) {
             // In a defect list, a number that does not count the rows may well count defects.
             (Role::RowNumber, Layout::Defects)
                 if squeezed(&column.heading).len() <= 2
                     && numbers().all(|number| number.is_some())
-                    && !(counts_up && (first == 1 || is_several)) =>
+                    && !(counts_up && first == 1) =>
             {
                 Role::Unknown
             }
@@ -91,7 +96,18 @@ impl<'a> Table<'a> {
             (Role::RowNumber, Layout::Wide) if !has_serials && is_several => {
                 Role::Fact(Fact::Serial)
             }
-            (Role::Unit, Layout::Wide) if place == 0 && !has_serials => Role::Fact(Fact::Serial),
+            (Role::Unit, layout)
+                if place == 0
+                    && !has_serials
+                    && (layout == Layout::Wide || is_filled && texts().all(is_serial)) =>
+            {
+                Role::Fact(Fact::Serial)
+            }
+            (Role::Dot, _)
+                if is_filled && texts().all(|text| vocabulary::field(text).is_some()) =>
+            {
+                Role::Colour
+            }
             (role, _) => role,
         }
     }
@@ -132,11 +148,15 @@ impl<'a> Table<'a> {
         if let Some(named) = units.iter().find(|at| is_named_for(at, &name)) {
             return Some(*named);
         }
-        let is_size = matches!(self.role(place), Role::Width | Role::Length | Role::Size);
-        match units[..] {
-            [only] if is_size || matches!(self.role(place), Role::Value | Role::Luminance) => {
-                Some(only)
-            }
+        let has_sizes = [Role::Width, Role::Length, Role::Size]
+            .into_iter()
+            .any(|role| self.header.place(role).is_some());
+        let is_of_positions = self.header.layout == Layout::Defects && !has_sizes;
+        match (self.role(place), &units[..]) {
+            (Role::X | Role::Y, &[only]) if is_of_positions => Some(only),
+            (Role::X | Role::Y | Role::Dot | Role::Row | Role::Count, _) => None,
+            (Role::Item(_), _) => Some(place + 1).filter(is_unit),
+            (_, &[only]) => Some(only),
             _ => Some(place + 1).filter(is_unit),
         }
     }
@@ -146,7 +166,7 @@ impl<'a> Table<'a> {
         let is_label = |text: &str| matches!(&*squeezed(text), "" | "unit" | "units");
         let mut units = line
             .filled()
-            .filter(|(_, cell)| !is_label(&cell.text) || cell.text.contains('%'))
+            .filter(|(_, cell)| !is_label(&cell.text) || cell.text.contains(UNIT_SIGNS))
             .peekable();
         let is_unit = |(place, cell): (usize, &Cell)| {
             let role = self.role(place);

@@ -32,7 +32,7 @@ pub enum Item {
 const FACTS: [(Fact, &str); 8] = [
     (
         Fact::Serial,
-        "serial serialno serialnumber serialnr serials sn sno moduleserial modulesn moduleid moduleno module unitserial unitid unitno unitnumber panelserial panelid dut sample sampleno sampleid seriennummer",
+        "serial serialno serialnumber serialnr serials sn sno moduleserial modulesn moduleid moduleno unitserial unitid unitno unitnumber panelserial panelid module dut sample sampleno sampleid seriennummer",
     ),
     (Fact::Lot, "lot lotcode lotno lotnumber datecode"),
     (
@@ -50,13 +50,16 @@ const FACTS: [(Fact, &str); 8] = [
     (Fact::Panel, "panel partnumber partno part pn"),
     (
         Fact::Note,
-        "note notes comment comments remark remarks observation observations memo bemerkung bemerkungen kommentar notiz remarque commentaire 備考 备注",
+        "note notes comment comments remark remarks observation observations description details memo bemerkung bemerkungen kommentar notiz remarque commentaire 備考 备注",
     ),
     (
         Fact::Aside,
-        "date time datetime timestamp testdate inspectiondate datum instrument meter description details",
+        "date time datetime timestamp testdate inspectiondate datum instrument meter",
     ),
 ];
+
+/// The units that have no letter, and so are lost from a squeezed name.
+pub const UNIT_SIGNS: [char; 5] = ['"', '″', '”', '%', '％'];
 
 const QUANTITIES: [(Quantity, &str); 14] = [
     (Quantity::OutsideFaults, "outside outsidedamage"),
@@ -164,7 +167,9 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
         return None;
     }
     if let Some(found) = find(&squeezed(text)) {
-        return Some((found, None));
+        let is_quoted = text.starts_with('"');
+        let sign = text.matches(UNIT_SIGNS).next().filter(|_| !is_quoted);
+        return Some((found, sign.map(str::to_owned)));
     }
     let ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric());
     ends.rev().find_map(|(end, _)| {
@@ -213,7 +218,10 @@ pub fn field(text: &str) -> Option<Field> {
 /// A kind by its name, by its label or its table's in the report, or by a usual word.
 pub fn kind(text: &str, panel: Option<&Panel>) -> Option<Kind> {
     // The report numbers its defects, as in "#3 Spot".
-    let text = text.trim_start_matches(|c: char| c == '#' || c.is_ascii_digit());
+    let numbered = text.strip_prefix('#');
+    let text = numbered.map_or(text, |rest| {
+        rest.trim_start_matches(|c: char| c.is_ascii_digit())
+    });
     let name = squeezed(text).replace("polariser", "polarizer");
     let is_called = |known: &str| {
         let known = squeezed(known);

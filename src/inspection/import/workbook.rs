@@ -1,10 +1,10 @@
 //! Excel and OpenDocument workbooks.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use std::rc::Rc;
 
-use calamine::{CellType, Data, Range, Reader};
+use calamine::{CellType, Data, Dimensions, Range, Reader, Sheets};
 
 use super::grid::{Cell, Fault, Grid, Line, Place, check_limits};
 use crate::numbers::without_noise;
@@ -46,11 +46,34 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Grid>, WorkbookError> {
             continue;
         }
         let failed = |error| WorkbookError::Worksheet(sheet.name.clone(), error);
-        let values = book.worksheet_range(&sheet.name).map_err(failed)?;
+        let mut values = book.worksheet_range(&sheet.name).map_err(failed)?;
         let formulas = book.worksheet_formula(&sheet.name).map_err(failed)?;
+        if let Sheets::Xlsx(book) = &mut book {
+            for merged in book
+                .merge_cells_by_sheet_name(&sheet.name)
+                .unwrap_or_default()
+            {
+                repeat_downwards(&mut values, merged);
+            }
+        }
         grids.push(grid(&sheet.name, &values, &formulas)?);
     }
     Ok(grids)
+}
+
+/// Words in a cell that is merged over several rows are said of each. A number is said only once.
+fn repeat_downwards(values: &mut Range<Data>, merged: Dimensions) {
+    let (top, column) = merged.start;
+    let bottom = merged.end.0.min(values.end().unwrap_or_default().0);
+    if let Some(words @ Data::String(text)) = values.get_value(merged.start)
+        && merged.end.1 == column
+        && !Cell::of_text(text).holds_number()
+    {
+        let words = words.clone();
+        for row in (top..=bottom).skip(1) {
+            values.set_value((row, column), words.clone());
+        }
+    }
 }
 
 fn grid(name: &str, values: &Range<Data>, formulas: &Range<String>) -> Result<Grid, Fault> {
@@ -86,19 +109,6 @@ fn used_cells<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ([usize; 2]
     let (top, left) = range.start().unwrap_or_default();
     let cells = range.used_cells();
     cells.map(move |(row, column, value)| ([top as usize + row, left as usize + column], value))
-}
-
-/// Whether any cell has a note pinned to it. Those are not read.
-pub fn has_pinned_notes(bytes: &[u8]) -> bool {
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else {
-        return false;
-    };
-    let mut names = archive.file_names().flatten();
-    let in_excel = names.any(|name| name.starts_with("xl/comments"));
-    drop(names);
-    let content = archive.by_name("content.xml").ok();
-    let content = content.and_then(|file| std::io::read_to_string(file.take(MAX_BYTES)).ok());
-    in_excel || content.is_some_and(|xml| xml.contains("<office:annotation"))
 }
 
 fn cell(data: &Data) -> Cell {

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use super::entries::{Entries, row_words};
 use super::grid::{Cell, Fault, Grid, Line, Place};
 use super::header::{Header, Layout, Role};
-use super::loose::{Loose, not_used};
-use super::row::Row;
+use super::loose::Loose;
+use super::row::{Above, Row};
 use super::table::{self, Table};
-use super::vocabulary::{self, Fact, is_all_clear, is_placeholder};
+use super::unit_words::{Mention, mention};
+use super::vocabulary::{Fact, is_placeholder};
 use super::{SheetKind, defects, quoted, readings};
-use crate::inspection::{Kind, Quantity, Warning};
+use crate::inspection::Warning;
 use crate::names::{listed, listed_up_to};
 use crate::numbers::Unit;
 use crate::panel::Panel;
@@ -26,39 +27,18 @@ pub struct Pass<'a> {
 
 impl Pass<'_> {
     pub fn read(self, grids: &[Grid]) -> Result<Entries, Fault> {
+        if !has_table(grids, self.kind) {
+            return Err(self.missing_header(grids));
+        }
         let mut entries = Entries::default();
         let mut worksheets = Vec::new();
         for grid in grids {
-            let (titles, tables) = table::split(grid)?;
             entries.leave_module();
-            let (own, others): (Vec<_>, Vec<_>) =
-                (tables.iter()).partition(|table| table.header.layout.kind() == self.kind);
-            match own.first() {
-                Some(first) => {
-                    let size_unit = self.read_titles(titles, first, &mut entries)?;
-                    for table in &own {
-                        self.read_table(table, size_unit, &mut entries)?;
-                    }
-                    if !entries.has_current_module() {
-                        worksheets.extend(first.place.worksheet.as_deref().map(quoted));
-                    }
-                }
-                None if others.is_empty() => entries.warnings.extend(unknown_worksheet(grid)),
-                None => {}
+            if let Some(first) = self.read_grid(grid, &mut entries)?
+                && !entries.has_current_module()
+            {
+                worksheets.extend(first.worksheet.as_deref().map(quoted));
             }
-            let unread = others
-                .iter()
-                .filter(|it| !self.is_one_of_two && !it.rows.is_empty());
-            entries.warnings.extend(unread.map(|table| {
-                let words = table.header.layout.kind().contents();
-                Warning::blocking(format!(
-                    "{}: this table of {words} is not used",
-                    table.place
-                ))
-            }));
-        }
-        if !has_table(grids, self.kind) {
-            return Err(self.missing_header(grids));
         }
         if worksheets.len() > 1 {
             let names = listed(worksheets, "and");
@@ -69,22 +49,87 @@ impl Pass<'_> {
         Ok(entries)
     }
 
-    /// Returns the unit that the titles give for sizes.
-    fn read_titles<'a>(
+    /// Returns where the first table of this pass's kind is, if the grid has one.
+    fn read_grid(self, grid: &Grid, entries: &mut Entries) -> Result<Option<Place>, Fault> {
+        let (titles, tables) = table::split(grid)?;
+        let is_own = |table: &Table| table.header.layout.kind() == self.kind;
+        let first = tables.iter().find(|table| is_own(table));
+        match first {
+            Some(first) => self.read_titles(titles, first, entries)?,
+            None if tables.is_empty() => entries.warnings.extend(unknown_worksheet(grid)),
+            None => {}
+        }
+        let size_unit = self.size_unit(titles, &tables)?;
+        for table in &tables {
+            if is_own(table) {
+                self.read_table(table, size_unit, entries)?;
+                continue;
+            }
+            if !self.is_one_of_two && !table.rows.is_empty() {
+                let (place, words) = (&table.place, table.header.layout.kind().contents());
+                entries.warnings.push(Warning::blocking(format!(
+                    "{place}: this table of {words} is not used"
+                )));
+            }
+            // The line that names the next module stands at the end of the table before it.
+            for line in table.rows.iter().filter(|_| first.is_some()) {
+                if let Some(serial) = Loose::of_line(line, self.kind).serial() {
+                    entries.add_fact(&line.place, Fact::Serial, serial, self.panel)?;
+                }
+            }
+        }
+        Ok(first.map(|table| table.place.clone()))
+    }
+
+    /// The unit that a line above, in or below the tables of defects gives for all their sizes.
+    fn size_unit<'a>(
         self,
         titles: &'a [Line],
+        tables: &[Table<'a>],
+    ) -> Result<Option<&'a str>, Fault> {
+        let mut lines: Vec<&Line> = titles.iter().collect();
+        for table in tables
+            .iter()
+            .filter(|it| it.header.layout == Layout::Defects)
+        {
+            lines.extend(
+                table
+                    .rows
+                    .iter()
+                    .filter(|line| self.speaks_of_units(&Row::new(table, line, Above::default()))),
+            );
+        }
+        let mut stated = None;
+        for line in lines
+            .into_iter()
+            .filter(|_| self.kind == SheetKind::Defects)
+        {
+            if let Some(Mention::OfSizes(unit)) = mention(line) {
+                let first = *stated.get_or_insert(unit);
+                if Unit::named(first) != Unit::named(unit) {
+                    return Err(line
+                        .place
+                        .fault(format!("sizes are said to be in both {first} and {unit}")));
+                }
+            }
+        }
+        Ok(stated)
+    }
+
+    fn read_titles(
+        self,
+        titles: &[Line],
         table: &Table,
         entries: &mut Entries,
-    ) -> Result<Option<&'a str>, Fault> {
-        let loose =
-            |line: &'a Line| Loose::new(line, line.filled().map(|(_, cell)| cell), self.kind);
-        let mut titles: Vec<Loose> = titles.iter().map(loose).collect();
-        // The rest of a title is about the module that it names.
-        titles.sort_by_key(|title| !title.has_serial());
-        for title in &titles {
-            title.read(table.mark, self.panel, entries)?;
-        }
-        Ok(titles.iter().find_map(Loose::size_unit))
+    ) -> Result<(), Fault> {
+        let mut titles: Vec<Loose> = titles
+            .iter()
+            .map(|line| Loose::of_line(line, self.kind))
+            .collect();
+        Loose::settle_serial(&mut titles);
+        titles
+            .iter()
+            .try_for_each(|title| title.read(table.mark, self.panel, entries))
     }
 
     fn read_table(
@@ -94,13 +139,17 @@ impl Pass<'_> {
         entries: &mut Entries,
     ) -> Result<(), Fault> {
         let mut unused: BTreeMap<usize, Vec<(usize, &Cell)>> = BTreeMap::new();
-        let mut units = None;
+        let mut next = Above::default();
         for line in table.rows {
-            if table.is_row_of_units(line) {
-                units = Some(line);
+            let above = next.clone();
+            next.pass(table, line);
+            let mut row = Row::new(table, line, above);
+            if table.is_row_of_units(line)
+                && !matches!(mention(line), Some(Mention::OfSizes(_)) if self.speaks_of_units(&row))
+            {
+                next.row_of_units = Some(line);
                 continue;
             }
-            let mut row = Row::new(table, line, units);
             // Where each row names its module, a row that stands apart is about them all.
             let has_serials = row.has(Role::Fact(Fact::Serial));
             if entries.maybe_for_all(has_serials, |entries| self.read_apart(&row, entries))? {
@@ -135,61 +184,6 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Whether `row` is a comment, or sums the other rows up.
-    fn is_aside(self, row: &Row) -> bool {
-        let Some((place, first)) = row.line.filled().next() else {
-            return false;
-        };
-        let after_hash = first.text.strip_prefix('#');
-        let is_comment =
-            after_hash.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()));
-        let is_under_serials = row.table.role(place) == Role::Fact(Fact::Serial);
-        // Among single readings, a mean may be the one that is judged.
-        let may_sum_up =
-            is_under_serials || matches!(row.table.header.layout, Layout::Defects | Layout::Wide);
-        let sums_up =
-            vocabulary::is_total(&first.text) || may_sum_up && vocabulary::is_summary(&first.text);
-        // A last line such as "End of report" must not become a module.
-        let is_words = is_under_serials
-            && row.line.filled().count() == 1
-            && !could_be_serial(&first.text)
-            && !starts_with_fact(&first.text);
-        sums_up && is_under_serials
-            || (is_comment || sums_up || is_words) && !self.has_known_subject(row)
-    }
-
-    fn has_known_subject(self, row: &Row) -> bool {
-        let subject = row.peek(Role::Subject);
-        !subject.starts_with("# ")
-            && match row.table.header.layout {
-                Layout::Defects => vocabulary::kind(subject, Some(self.panel)).is_some(),
-                Layout::Long => vocabulary::with_unit(subject, vocabulary::item).is_some(),
-                Layout::Patches => vocabulary::field(subject).is_some(),
-                Layout::Wide => false,
-            }
-    }
-
-    /// Reads a comment, a sum or a row such as `Operator: QA 2`, and says whether it was one.
-    fn read_apart(self, row: &Row, entries: &mut Entries) -> Result<bool, Fault> {
-        if self.is_aside(row) {
-            entries.warn(
-                &row.line.place,
-                not_used(row.unused().map(|(_, cell)| cell), false),
-            );
-            return Ok(true);
-        }
-        let Some((_, first)) = row.line.filled().next() else {
-            return Ok(false);
-        };
-        if self.has_known_subject(row) || !starts_with_fact(&first.text) {
-            return Ok(false);
-        }
-        let loose = Loose::new(row.line, row.unused().map(|(_, cell)| cell), self.kind);
-        loose
-            .read(row.table.mark, self.panel, entries)
-            .map(|()| true)
-    }
-
     fn read_facts(self, row: &mut Row, entries: &mut Entries) -> Result<(), Fault> {
         let (place, serial) = (&row.line.place, Role::Fact(Fact::Serial));
         if row.has(serial) && is_placeholder(row.peek(serial)) && entries.modules.len() > 1 {
@@ -214,57 +208,6 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// A row whose subject is not known: a slip, a heading, or word that nothing was found.
-    fn read_unknown(self, row: &mut Row, entries: &mut Entries) -> Result<(), Fault> {
-        let (subject, place) = (row.peek(Role::Subject), &row.line.place);
-        let loose = Loose::new(row.line, row.unused().map(|(_, cell)| cell), self.kind);
-        if loose.names_something() && vocabulary::fact(&vocabulary::squeezed(subject)).is_some() {
-            return loose.read(row.table.mark, self.panel, entries);
-        }
-        let is_figure = |&(at, cell): &(usize, &Cell)| {
-            let is_aside = matches!(row.table.role(at), Role::RowNumber | Role::Fact(_));
-            !is_aside
-                && cell.holds_number()
-                && (self.kind != SheetKind::Defects || cell.text != "0")
-        };
-        let has_figures = row.unused().any(|cell| is_figure(&cell));
-        let mut blocks_pass = has_figures;
-        if self.kind == SheetKind::Defects {
-            let unknown = Kind::try_from(subject.to_owned()).err();
-            if let Some(error) = unknown.filter(|it| has_figures || it.has_suggestion()) {
-                return Err(row.fault(error));
-            }
-            let note = row.peek(Role::Fact(Fact::Note));
-            if is_all_clear(subject)
-                || is_placeholder(subject) && (is_placeholder(note) || is_all_clear(note))
-            {
-                row.take(Role::Subject);
-                row.take(Role::Count);
-                entries.add_fact(place, Fact::Note, &row.take_notes().join("; "), self.panel)?;
-            } else {
-                // Words in a defect list may well describe a defect.
-                blocks_pass = row
-                    .unused()
-                    .any(|(_, cell)| cell.text.contains(char::is_alphanumeric));
-            }
-        } else if let Err(error) = Quantity::try_from(subject.to_owned())
-            && has_figures
-            && error.has_suggestion()
-            && row.table.header.layout == Layout::Long
-        {
-            return Err(row.fault(error));
-        }
-        let mut rest = row
-            .unused()
-            .map(|(_, cell)| cell)
-            .filter(|it| !is_placeholder(&it.text))
-            .peekable();
-        if rest.peek().is_some() {
-            entries.warn(place, not_used(rest, blocks_pass));
-        }
-        Ok(())
-    }
-
     /// Blames the row that comes nearest to being the header.
     fn missing_header(self, grids: &[Grid]) -> Fault {
         let (layout, wanted) = match self.kind {
@@ -284,18 +227,6 @@ impl Pass<'_> {
             Some((line, header)) => line.place.fault(cause + &header.unknown_headings()),
             None => Place::in_text(1).fault(cause),
         }
-    }
-}
-
-fn starts_with_fact(text: &str) -> bool {
-    let name = text.split(':').next().unwrap_or_default();
-    vocabulary::fact(&vocabulary::squeezed(name)).is_some()
-}
-
-fn could_be_serial(text: &str) -> bool {
-    match text.split_whitespace().count() {
-        1 => text.contains(char::is_alphanumeric),
-        words => words == 2 && text.contains(|c: char| c.is_ascii_digit()),
     }
 }
 

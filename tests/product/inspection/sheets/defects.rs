@@ -38,6 +38,11 @@ fn a_count_is_that_many_defects() {
 }
 
 #[test]
+fn a_count_in_the_kinds_own_cell_is_not_dropped() {
+    assert_refused(with_defects("kind,size\n8 spots,0.3"), "no kind of defect");
+}
+
+#[test]
 fn dots_that_are_only_counted_can_fail_but_pass_only_alone() {
     // Four bright dots are allowed, if they are 5 mm apart.
     for (row, verdict) in [
@@ -63,6 +68,13 @@ fn a_size_is_converted_wherever_its_unit_stands() {
         "kind,width,width unit,length,length unit\nspot,508,um,0.762,mm",
         "kind,size\nspot,20 x 30 mil",
         "All sizes in inches\nkind,width,length\nspot,0.02,0.03",
+        "kind,width,length\nspot,508,762\nNote: sizes in microns",
+        "kind,width (\"),length″\nspot,0.02,0.03",
+        "kind,width,length\nspot,0.02,0.03\nUnits,inch",
+        "kind,width,length\nspot,0.02,0.03\n# sizes in inches",
+        "Size unit = inch\nkind,width,length\nspot,0.02,0.03",
+        "Remarks,sizes in µm\nkind,width,length\nspot,508,762",
+        "Kyocera 5.7 (inch) TFT\nViewing distance (cm),30\nkind,Size (W x L) mm\nspot,0.508x0.762",
         "Kind,Width,Length\nspot,0.508,0.762",
     ] {
         assert_eq!(
@@ -76,6 +88,18 @@ fn a_size_is_converted_wherever_its_unit_stands() {
         (
             "kind,size,unit\nspot,0.3,grains",
             "row 2: the size has the unknown unit \"grains\"",
+        ),
+        (
+            "kind,size,unit\nspot,0.004,inch\nspot,0.03,",
+            "row 3: the size has no unit",
+        ),
+        (
+            "kind,width,length (inch)\nspot,0.03,0.015",
+            "the other has no unit",
+        ),
+        (
+            "Unit: grains\nkind,size\nspot,0.3",
+            "unknown unit \"grains\"",
         ),
         ("kind,size (px)\nspot,3", "row 1: the size is in pixels"),
         ("kind,size,unit\nspot,0.3 mm,in", "in both mm and inch"),
@@ -167,6 +191,8 @@ fn a_position_may_be_a_pixel_with_a_colour_or_millimetres() {
     for sheet in [
         "kind,x,y,colour\nbright-dot,320,239,red",
         "Type;Pixel X;Pixel Y;Color\nBright dot;320;239;R",
+        "kind,x,y,unit\nbright-dot,57.75,43.11,mm",
+        "Type,X (px),Y (px),Sub-pixel\nBright dot,320,239,R",
         "kind,x (mm),y (mm)\nbright-dot,57.75,43.11",
         "kind,dot,row,x,y,colour\nbright-dot,963,240,320,239,red",
     ] {
@@ -220,6 +246,28 @@ fn what_is_not_used_is_named_and_prevents_a_pass_if_it_could_hide_a_defect() {
             "pass",
         ),
         ("kind,size,Stück\nspot,0.3,8", "\"Stück\"", "incomplete"),
+        (
+            "kind,size,No.\nspot,0.3,3\nspot,0.3,4",
+            "\"No.\"",
+            "incomplete",
+        ),
+        ("kind,size,Menge\nspot,0.3,x8", "\"Menge\"", "incomplete"),
+        (
+            "kind,size,count\nspot,0.3,2\nTotal,,9",
+            "\"Total\" and \"9\"",
+            "incomplete",
+        ),
+        (
+            "kind,size,description\n,,crack across the glass",
+            "crack across",
+            "incomplete",
+        ),
+        (
+            "Positions in mm\nkind,x,y,size\nspot,9,9,0.1",
+            "is not applied",
+            "incomplete",
+        ),
+        ("spot,0.8 x 0.9\nkind,size", "row 1: \"spot\"", "incomplete"),
         ("kind,No.,size\nspot,8,0.3", "\"No.\"", "incomplete"),
         (
             "kind;size\nspot;0,3;8",

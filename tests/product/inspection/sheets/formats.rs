@@ -1,7 +1,8 @@
 //! Encodings, workbooks and .ti3 files.
 //!
-//! The figures in the fixtures are made up. LibreOffice 7.4 saved `book.*`, openpyxl saved
-//! `no-results.xlsx`, and Argyll 2.3.1's `dispread` wrote `display.ti3` from its fake display.
+//! The figures in the fixtures are made up. LibreOffice 7.4 saved `book.*` and `formatted.*`,
+//! openpyxl saved `no-results.xlsx`, and
+//! Argyll 2.3.1's `dispread` wrote `display.ti3` from its fake display.
 
 use std::path::Path;
 
@@ -178,4 +179,13 @@ fn a_warning_reaches_every_output_and_stays_until_the_sheet_is_corrected() {
         [&corrected["verdict"], &corrected["warnings"]],
         [&json!("pass"), &json!([])]
     );
+}
+
+#[test]
+fn a_unit_that_only_a_number_format_shows_prevents_a_pass() {
+    for name in ["formatted.xlsx", "formatted.ods"] {
+        let module = with_defects(fixture(name)).unwrap();
+        assert_warns(&module, "a number format shows inch");
+        assert_eq!(module["verdict"], "incomplete");
+    }
 }

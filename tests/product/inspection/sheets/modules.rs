@@ -33,6 +33,8 @@ fn each_serial_gets_its_own_verdict_in_any_layout() {
         "S/N,quantity,value\nA1,idd_ma,152\nA2,idd_ma,210\na1,contrast,480",
         "serial,quantity,value\nA1,contrast,480\n,idd_ma,152\nA2,contrast,470\n,idd_ma,210",
         "Serial: A1\nquantity,value\nidd_ma,152\n\nSerial: A2\nquantity,value\nidd_ma,210",
+        "Serial A1\nquantity,value\nidd_ma,152\nSerial A2\nquantity,value\nidd_ma,210",
+        "Unit,quantity,value\nA1,idd_ma,152\nA2,idd_ma,210",
         "Module,IDD (A)\nA1,0.152\nA2,0.21\nMean,0.181",
         "serial,quantity,value\nA1,idd,152\nA2,idd,210\nMean,idd,181\nEnd of the report",
     ] {
@@ -109,4 +111,22 @@ fn the_command_gives_an_array_a_report_and_a_record_for_them_all() {
         2,
         "is about \"A1\" and \"A2\", and not about \"A3\"",
     );
+}
+
+#[test]
+fn one_file_may_hold_both_tables_for_each_module() {
+    let folder = tempfile::tempdir().unwrap();
+    let block =
+        |serial, size| format!("Serial: {serial}\nkind,size\nspot,{size}\n\n{GOOD_READINGS}\n");
+    std::fs::write(
+        folder.path().join("all.csv"),
+        block("A1", 0.1) + &block("A2", 0.6),
+    )
+    .unwrap();
+    let output = run(
+        folder.path(),
+        &format!("inspect --panel {TFT} --json --defects all.csv --measurements all.csv"),
+    );
+    let modules: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(verdicts(&modules), json!([["A1", "pass"], ["A2", "fail"]]));
 }

@@ -154,9 +154,13 @@ quantity,value,comment\nidd,152,after a restart\nrise,,no photodiode\nBatch: PO 
             .iter()
             .any(|rule| rule["note"] == "after a restart")
     );
-    assert_refused(
-        with_readings("Received: 01/02/2026\nquantity,value"),
+    assert_warns(
+        &with_readings("Received: 01/02/2026\nquantity,value").unwrap(),
         "the day or the month first",
+    );
+    assert_warns(
+        &with_readings("Lot: 9X-45-A\nquantity,value").unwrap(),
+        "has no day 45",
     );
     let other_panel =
         with_readings(format!("Part number: TCG075VGLCE-G00\n{GOOD_READINGS}")).unwrap();
@@ -167,6 +171,7 @@ quantity,value,comment\nidd,152,after a restart\nrise,,no photodiode\nBatch: PO 
 fn a_colorimeters_export_gives_the_colours() {
     for sheet in [
         "No.,Date,Data Name,Lv,x,y\n1,2026/03/02,White,812.3,0.3170,0.3450\n2,2026/03/02,Red,170.2,0.6040,0.3520",
+        "name,Lv,x,y,unit\nWhite,812.3,0.317,0.345,nit\nRed,170.2,0.604,0.352,nit",
         "Patch;Y;x;y\nW;812,3;0,317;0,345\nR;170,2;0,604;0,352",
         // X is x / y × Y, and Z is (1 − x − y) / y × Y.
         "Name,X,Y,Z\nWhite,746.3742,812.3,795.8186\nRed,292.0477,170.2,21.275",
@@ -192,4 +197,29 @@ fn a_later_file_replaces_a_reading_but_cannot_hide_a_failure() {
         assert_warns(&modules[0], "its idd_ma of 152.5 replaces");
         assert_eq!(modules[0]["verdict"], verdict);
     }
+}
+
+#[test]
+fn a_line_outside_the_table_is_read_or_prevents_a_pass_if_it_could_be_a_finding() {
+    for (above, below, verdict) in [
+        (
+            "Page,1\nHumidity: 45 %\nPart No: 4711-0815\nPanel: 5.7 inch VGA",
+            "",
+            "pass",
+        ),
+        ("Temperature: 23 C / 45 %RH\nReceived: week 12", "", "pass"),
+        ("Backlight: 15 mA", "", "incomplete"),
+        ("Backlight current: 50 %", "", "incomplete"),
+        ("Bright dots found: 7", "", "incomplete"),
+        ("", "Backlight: 50 %", "incomplete"),
+        ("", "Contrast: 200", "fail"),
+    ] {
+        let module = with_readings(format!("{above}\n{GOOD_READINGS}{below}")).unwrap();
+        assert_eq!(module["verdict"], verdict, "{above}{below}");
+    }
+    let titled = with_readings(format!("Sample: 1 of 5\nS/N: A1\n{GOOD_READINGS}")).unwrap();
+    assert_eq!(
+        [&titled["serial"], &titled["notes"]],
+        ["A1", "Sample 1 of 5"]
+    );
 }

@@ -1,0 +1,72 @@
+//! What a workbook shows its user beside the cells' values, and is not read.
+
+use std::io::{Cursor, Read};
+
+use super::workbook::MAX_BYTES;
+use crate::inspection::Warning;
+use crate::numbers::Unit;
+
+/// The units in which a bare number is read.
+const USUAL_UNITS: [Unit; 8] = [
+    Unit::MM,
+    Unit::MA,
+    Unit::V,
+    Unit::MW,
+    Unit::MS,
+    Unit::MIN,
+    Unit::CD_M2,
+    Unit::CELSIUS,
+];
+
+/// Warnings about notes that are pinned to cells, and about units that only a number format shows.
+pub fn warnings(bytes: &[u8]) -> Vec<Warning> {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else {
+        return Vec::new();
+    };
+    let has_excel_notes = archive
+        .file_names()
+        .flatten()
+        .any(|name| name.starts_with("xl/comments"));
+    let [excel_styles, content, styles] =
+        ["xl/styles.xml", "content.xml", "styles.xml"].map(|name| {
+            let file = archive.by_name(name).ok();
+            file.and_then(|file| std::io::read_to_string(file.take(MAX_BYTES)).ok())
+                .unwrap_or_default()
+        });
+    let mut warnings = Vec::new();
+    if has_excel_notes || content.contains("<office:annotation") {
+        warnings.push(Warning::plain(
+            "the notes that are pinned to its cells are not read; put them in a column",
+        ));
+    }
+    let excel_formats =
+        between(&excel_styles, "formatCode=\"", "\"").filter(|code| code.contains(['0', '#']));
+    let open_formats = [&content, &styles]
+        .into_iter()
+        .flat_map(|xml| between(xml, "<number:number-style", "</number:number-style>"));
+    let open_words = open_formats.flat_map(|style| between(style, "<number:text>", "<"));
+    let is_other = |unit: &Unit| {
+        unit.has_scale()
+            && !USUAL_UNITS
+                .iter()
+                .any(|usual| unit.convert(1.0, *usual) == Ok(1.0))
+    };
+    let mut units = excel_formats.chain(open_words).filter_map(unit_in_format);
+    warnings.extend(units.find(is_other).map(|unit| {
+        Warning::blocking(format!("a number format shows {unit}, which is not applied; put the unit in a heading or a column, and clear the format"))
+    }));
+    warnings
+}
+
+fn between<'a>(xml: &'a str, start: &'a str, end: &'a str) -> impl Iterator<Item = &'a str> {
+    xml.split(start)
+        .skip(1)
+        .filter_map(move |rest| rest.split(end).next())
+}
+
+/// The unit in a format such as `0.000" in"`.
+fn unit_in_format(code: &str) -> Option<Unit> {
+    let code = code.replace("\\&quot;", "″").replace("&quot;", "");
+    let positive = code.split(';').next()?;
+    Unit::named(&positive.replace(['0', '#', '?', ',', '\\'], ""))
+}
