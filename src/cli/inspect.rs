@@ -1,6 +1,6 @@
 //! `inspect`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -256,19 +256,20 @@ fn record_paths<'a>(path: &Path, runs: impl ExactSizeIterator<Item = &'a Run>) -
 /// Says each warning once if every module has it, and otherwise under its module's serial number.
 fn warn_of_all(panel: &Panel, runs: &[Run]) {
     let all: Vec<_> = runs.iter().map(|run| run.warnings(panel)).collect();
-    let first = all.first().into_iter().flatten();
-    let common: Vec<_> = first
-        .filter(|it| all.iter().all(|own| own.contains(it)))
-        .collect();
-    common
-        .iter()
-        .for_each(|warning| warn(export::printable(&warning.to_string())));
-    for (run, warnings) in runs.iter().zip(&all) {
-        for warning in warnings.iter().filter(|it| !common.contains(it)) {
-            warn(export::printable(&format!(
-                "{}: {warning}",
-                run.unit.serial
-            )));
+    let mut counts = HashMap::new();
+    for warning in all.iter().flatten() {
+        *counts.entry(warning).or_insert(0) += 1;
+    }
+    for (index, (run, warnings)) in runs.iter().zip(&all).enumerate() {
+        for warning in warnings {
+            match counts[warning] == runs.len() {
+                true if index > 0 => {}
+                true => warn(export::printable(&warning.to_string())),
+                false => warn(export::printable(&format!(
+                    "{}: {warning}",
+                    run.unit.serial
+                ))),
+            }
         }
     }
 }
@@ -294,6 +295,7 @@ fn conclude_batch(
 ) -> Result<(), Failure> {
     let json = judged
         .iter()
+        .filter(|_| output.json)
         .map(|(run, verdict)| export::json(panel, run, verdict));
     output.print(json.collect(), &export::text_of_all(judged))?;
     match judged

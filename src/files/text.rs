@@ -49,7 +49,7 @@ pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileErr
 pub(crate) fn decode_or_guess(bytes: &[u8]) -> Option<(String, Option<String>)> {
     let (text, guess) = match decode(bytes) {
         (text, None) => (text, None),
-        (_, Some(encoding)) if encoding == UTF_8 => {
+        (_, Some(encoding)) if encoding == UTF_8 && !bytes.contains(&0) => {
             let unmarked = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
             let (text, guess) = code_page::guess(unmarked);
             (with_plain_line_ends(&text), Some(guess))

@@ -1,6 +1,6 @@
 //! What a run knows beside its readings and defects: how they came about, and what is in doubt.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use jiff::civil::Date;
 use jiff::{ToSpan, tz::TimeZone};
@@ -57,7 +57,7 @@ pub(crate) struct LoadedSheet {
 }
 
 /// Something that was not used, was assumed, or is in doubt.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Warning {
@@ -129,17 +129,14 @@ impl Circumstances {
 
     /// The warnings of every sheet, each under its file's name.
     pub(crate) fn sheet_warnings(&self) -> Vec<Warning> {
-        let mut all = Vec::new();
-        for sheet in &self.sheets {
-            let own = sheet
-                .warnings
-                .iter()
-                .map(|warning| warning.after(&sheet.file));
-            // A workbook that is read for both kinds says some things twice.
-            let new: Vec<Warning> = own.filter(|warning| !all.contains(warning)).collect();
-            all.extend(new);
-        }
-        all
+        let all = self
+            .sheets
+            .iter()
+            .flat_map(|sheet| sheet.warnings.iter().map(|it| it.after(&sheet.file)));
+        // A workbook that is read for both kinds says some things twice.
+        let mut seen = HashSet::new();
+        all.filter(|warning| seen.insert(warning.text.clone()))
+            .collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! What one file says of one module.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::entries::{self, Entries, Entry, Given};
 use super::grid::Fault;
@@ -44,6 +44,7 @@ impl<'a> Found<'a> {
             ..Self::default()
         };
         found.warnings.extend(entries::warnings(all.clone()));
+        let mut noted = HashSet::new();
         for Entry { place, given } in all {
             match given {
                 Given::Reading(quantity, reading, note) => {
@@ -57,7 +58,9 @@ impl<'a> Found<'a> {
                             quantity.name()
                         )));
                     }
-                    append(notes, note, "; ");
+                    if noted.insert((quantity, note)) {
+                        append(notes, note, "; ");
+                    }
                 }
                 Given::Defect(defect) => found.defects.push(defect.clone()),
                 Given::Warning(_) => {}
@@ -70,6 +73,10 @@ impl<'a> Found<'a> {
     /// What `run` already says of the module stays, with a warning if the file says otherwise.
     pub fn add_facts(&self, run: &mut Run, warnings: &mut Vec<Warning>) {
         let mut least_percent = None;
+        let mut said = HashSet::new();
+        let mut operators: HashSet<String> =
+            run.unit.operator.split(", ").map(str::to_owned).collect();
+        let mut notes: HashSet<String> = run.unit.notes.lines().map(str::to_owned).collect();
         for given in &self.facts {
             let (name, kept, text) = match given {
                 Given::BacklightPercent(percent) => {
@@ -87,11 +94,18 @@ impl<'a> Found<'a> {
                     ("batch", fill(&mut run.unit.batch, text), text.clone())
                 }
                 Given::Text(Fact::Operator, text) => {
-                    append(&mut run.unit.operator, text, ", ");
+                    for name in text
+                        .split(", ")
+                        .filter(|name| operators.insert((*name).to_owned()))
+                    {
+                        append(&mut run.unit.operator, name, ", ");
+                    }
                     continue;
                 }
                 Given::Text(_, text) => {
-                    append(&mut run.unit.notes, text, "\n");
+                    for line in text.lines().filter(|line| notes.insert((*line).to_owned())) {
+                        append(&mut run.unit.notes, line, "\n");
+                    }
                     continue;
                 }
                 _ => continue,
@@ -101,7 +115,7 @@ impl<'a> Found<'a> {
                 quoted(&text),
                 quoted(&kept)
             ));
-            if !kept.eq_ignore_ascii_case(&text) && !warnings.contains(&warning) {
+            if !kept.eq_ignore_ascii_case(&text) && said.insert(warning.clone()) {
                 warnings.push(warning);
             }
         }
@@ -119,13 +133,9 @@ fn fill(kept: &mut String, text: &str) -> String {
     kept.trim().to_owned()
 }
 
-/// Adds `text` to a list, unless it is there.
 fn append(list: &mut String, text: &str, between: &str) {
-    let whole = format!("{between}{list}{between}");
-    if !text.is_empty() && !whole.contains(&format!("{between}{text}{between}")) {
-        if !list.is_empty() {
-            list.push_str(between);
-        }
-        list.push_str(text);
+    if !list.is_empty() && !text.is_empty() {
+        list.push_str(between);
     }
+    list.push_str(text);
 }
