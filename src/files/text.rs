@@ -34,13 +34,19 @@ pub fn read_source_code(path: &Path) -> Result<String, FileError> {
 
 /// The whole file, unless it is larger than `max_bytes`.
 pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
-        .map_err(|error| FileError::whole(path, format!("cannot be read: {error}")))?;
+    let bytes = read_start(path, max_bytes + 1)?;
     if bytes.len() as u64 > max_bytes {
         return Err(FileError::too_large(path, max_bytes));
     }
+    Ok(bytes)
+}
+
+/// The first `count` bytes of a file, or all of a shorter one.
+pub(crate) fn read_start(path: &Path, count: u64) -> Result<Vec<u8>, FileError> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(count).read_to_end(&mut bytes))
+        .map_err(|error| FileError::whole(path, format!("cannot be read: {error}")))?;
     Ok(bytes)
 }
 

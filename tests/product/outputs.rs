@@ -15,6 +15,10 @@ fn folder() -> tempfile::TempDir {
     for (name, text) in [
         ("readings.csv", "quantity,value\nidd_ma,152\n".to_owned()),
         ("wide.csv", "Title\nS/N;IDD (A)\nA1;0,152\n".to_owned()),
+        (
+            "huge.csv",
+            "quantity,value\n".to_owned() + &"idd_ma,152\n".repeat(400_000),
+        ),
         ("headless.csv", "idd_ma,152\n".to_owned()),
         (
             "defects.csv",
@@ -99,6 +103,7 @@ fn no_output_replaces_a_users_file_of_another_kind() {
             format!("{inspect} --csv readings.csv"),
             "a sheet of readings",
         ),
+        (format!("{inspect} --csv huge.csv"), "a sheet of readings"),
         (format!("{inspect} --csv wide.csv"), "a sheet of readings"),
         (
             format!("{inspect} --csv headless.csv"),

@@ -59,7 +59,8 @@ impl Bridge {
         self.shows_pattern() && !self.is_simulated()
     }
 
-    /// The level at which it lights the panel. A simulated bridge can dim a run, but cannot vouch for one.
+    /// The level at which it lights the panel. A simulated bridge can dim a run, but cannot vouch
+    /// for one.
     fn backlight_percent(&self) -> Option<u8> {
         let status = self.report.status.filter(|_| self.report.is_powered())?;
         let is_dimmed = f64::from(status.backlight_percent) < RATED_PERCENT;

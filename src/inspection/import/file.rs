@@ -79,7 +79,8 @@ impl File {
 
 /// What the file at `path` is to its user, if it is a sheet at all. It need not be a sound one.
 pub fn describe(path: &Path) -> Option<&'static str> {
-    let bytes = files::read_bytes(path, workbook::MAX_BYTES).ok()?;
+    const LOOKED_AT_BYTES: u64 = 256 << 10;
+    let bytes = files::read_start(path, LOOKED_AT_BYTES).ok()?;
     if workbook::is_workbook(&bytes) {
         return Some("a workbook");
     }
@@ -87,8 +88,8 @@ pub fn describe(path: &Path) -> Option<&'static str> {
     let first_line = text.lines().next()?;
     if is_batch_header(first_line)
         || first_line.starts_with("<!")
-        || text.trim_start().starts_with(['{', '['])
-            && serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok()
+        || first_line.starts_with('{')
+        || first_line.starts_with("[{")
     {
         return None;
     }

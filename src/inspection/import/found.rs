@@ -14,6 +14,8 @@ pub struct Found<'a> {
     pub readings: BTreeMap<Quantity, (Reading, String)>,
     pub defects: Vec<Defect>,
     pub warnings: Vec<Warning>,
+    /// The least, if it gives several.
+    pub backlight_percent: Option<f64>,
     facts: Vec<&'a Given>,
 }
 
@@ -63,6 +65,10 @@ impl<'a> Found<'a> {
                     }
                 }
                 Given::Defect(defect) => found.defects.push(defect.clone()),
+                Given::BacklightPercent(percent) => {
+                    let least = found.backlight_percent.get_or_insert(*percent);
+                    *least = least.min(*percent);
+                }
                 Given::Warning(_) => {}
                 fact => found.facts.push(fact),
             }
@@ -72,17 +78,12 @@ impl<'a> Found<'a> {
 
     /// What `run` already says of the module stays, with a warning if the file says otherwise.
     pub fn add_facts(&self, run: &mut Run, warnings: &mut Vec<Warning>) {
-        let mut least_percent = None;
         let mut said = HashSet::new();
         let mut operators: HashSet<String> =
             run.unit.operator.split(", ").map(str::to_owned).collect();
         let mut notes: HashSet<String> = run.unit.notes.lines().map(str::to_owned).collect();
         for given in &self.facts {
             let (name, kept, text) = match given {
-                Given::BacklightPercent(percent) => {
-                    least_percent = Some(percent.min(least_percent.unwrap_or(*percent)));
-                    continue;
-                }
                 Given::Received(date) => {
                     let kept = run.circumstances.received.get_or_insert(*date);
                     ("day of receipt", kept.to_string(), date.to_string())
@@ -118,9 +119,6 @@ impl<'a> Found<'a> {
             if !kept.eq_ignore_ascii_case(&text) && said.insert(warning.clone()) {
                 warnings.push(warning);
             }
-        }
-        if least_percent.is_some() {
-            run.circumstances.backlight_percent = least_percent;
         }
     }
 }

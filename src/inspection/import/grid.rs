@@ -72,7 +72,8 @@ impl std::fmt::Display for Place {
 }
 
 impl Cell {
-    /// A Japanese keyboard types Latin letters and digits in wide forms. A cell of only those is narrowed.
+    /// A Japanese keyboard types Latin letters and digits in wide forms. A cell of only those is
+    /// narrowed.
     pub fn of_text(text: &str) -> Self {
         let narrow = |c: char| match c {
             '！'..='～' => char::from_u32(u32::from(c) - u32::from('！') + u32::from('!')),

@@ -165,7 +165,8 @@ impl<'a> Row<'a> {
         let unit = self.unit(figure, beside, place, wanted)?;
         let value = unit.convert(number.value, wanted.unit).map_err(fault)?;
         if number.was_grouped {
-            // Only a luminance or a small unit gives thousands. Anything else was typed with the other mark.
+            // Only a luminance or a small unit gives thousands. Anything else was typed with the
+            // other mark.
             if value >= 1000.0 && !matches!(wanted.unit, Unit::CD_M2 | Unit::RATIO) {
                 return Err(fault(NumberError::TwoWays(figure.number.to_owned())));
             }

@@ -150,6 +150,7 @@ impl<'a> Sheets<'a> {
         serial.clone_into(&mut run.unit.serial);
         let mut given_by: BTreeMap<Quantity, &Path> = BTreeMap::new();
         let mut loaded = Vec::new();
+        let mut levels_percent = Vec::new();
         for sheet in &self.sheets {
             let fault = |fault: Fault| FileError::whole(&sheet.path, fault);
             let found = Found::of(&sheet.entries, serial, all.len() > 1).map_err(fault)?;
@@ -164,6 +165,7 @@ impl<'a> Sheets<'a> {
                 };
                 run.set_reading(quantity, *reading, details);
             }
+            levels_percent.extend(found.backlight_percent);
             found.add_facts(&mut run, &mut warnings);
             if !start.unit.serial.trim().is_empty() {
                 warnings.extend(others_left_out(&sheet.entries, serial));
@@ -179,6 +181,9 @@ impl<'a> Sheets<'a> {
                 readings: found.readings.into_keys().collect(),
                 warnings,
             });
+        }
+        if let Some(least) = levels_percent.into_iter().reduce(f64::min) {
+            run.circumstances.backlight_percent = Some(least);
         }
         run.circumstances.add_sheets(loaded);
         Ok(run)

@@ -20,7 +20,8 @@ fn run_with(from: &str, to: &str) -> Run {
 #[test]
 fn a_reading_beyond_three_times_typical_is_queried_until_it_is_confirmed() {
     use Decision::{Fail, Incomplete, Pass};
-    // Typical are 150 mA, 800 cd/m², 800 / 500 cd/m² for black, and a rise of 10 ms, which has no limit.
+    // Typical are 150 mA, 800 cd/m², 800 / 500 cd/m² for black, and a rise of 10 ms, which
+    // has no limit.
     let panel = panel(TFT);
     for (from, to, queries, decision) in [
         ("152.5", "50", 0, Pass),

@@ -1,8 +1,8 @@
 //! Encodings, workbooks and .ti3 files.
 //!
 //! The figures in the fixtures are made up. LibreOffice 7.4 saved `book.*` and `formatted.*`,
-//! openpyxl saved `no-results.xlsx`, and
-//! Argyll 2.3.1's `dispread` wrote `display.ti3` from its fake display.
+//! openpyxl saved `no-results.xlsx`, and Argyll 2.3.1's `dispread` wrote `display.ti3` from its
+//! fake display.
 
 use std::path::Path;
 

@@ -223,3 +223,17 @@ fn a_line_outside_the_table_is_read_or_prevents_a_pass_if_it_could_be_a_finding(
         ["A1", "Sample 1 of 5"]
     );
 }
+
+#[test]
+fn a_later_file_cannot_hide_that_an_earlier_one_was_taken_dimmed() {
+    let dimmed = format!("{GOOD_READINGS}backlight,50");
+    let modules = judged(
+        HEADER.as_bytes(),
+        &[dimmed.as_bytes(), b"quantity,value\nbacklight,100"],
+    )
+    .unwrap();
+    assert_eq!(
+        [&modules[0]["verdict"], &modules[0]["within_limits"]],
+        [&json!("incomplete"), &json!(false)]
+    );
+}
