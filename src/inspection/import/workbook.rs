@@ -7,6 +7,7 @@ use std::rc::Rc;
 use calamine::{CellType, Data, Dimensions, Range, Reader, Sheets};
 
 use super::grid::{Cell, Fault, Grid, Line, Place, check_limits};
+use super::header::Header;
 use crate::numbers::without_noise;
 
 /// Photographs of defects make a workbook far larger than its cells do.
@@ -46,32 +47,41 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Grid>, WorkbookError> {
             continue;
         }
         let failed = |error| WorkbookError::Worksheet(sheet.name.clone(), error);
-        let mut values = book.worksheet_range(&sheet.name).map_err(failed)?;
+        let values = book.worksheet_range(&sheet.name).map_err(failed)?;
         let formulas = book.worksheet_formula(&sheet.name).map_err(failed)?;
+        let mut grid = grid(&sheet.name, &values, &formulas)?;
         if let Sheets::Xlsx(book) = &mut book {
             for merged in book
                 .merge_cells_by_sheet_name(&sheet.name)
                 .unwrap_or_default()
             {
-                repeat_downwards(&mut values, merged);
+                repeat_downwards(&mut grid, merged);
             }
         }
-        grids.push(grid(&sheet.name, &values, &formulas)?);
+        grids.push(grid);
     }
     Ok(grids)
 }
 
-/// Words in a cell that is merged over several rows are said of each. A number is said only once.
-fn repeat_downwards(values: &mut Range<Data>, merged: Dimensions) {
-    let (top, column) = merged.start;
-    let bottom = merged.end.0.min(values.end().unwrap_or_default().0);
-    if let Some(words @ Data::String(text)) = values.get_value(merged.start)
-        && merged.end.1 == column
-        && !Cell::of_text(text).holds_number()
+/// Words in a cell that is merged over several rows are said of each. A number is said only once,
+/// and so is a heading, which may be merged over the row of units below it.
+fn repeat_downwards(grid: &mut Grid, merged: Dimensions) {
+    let [top, bottom] = [merged.start.0, merged.end.0].map(|row| row as usize + 1);
+    let column = merged.start.1 as usize;
+    let start = grid.partition_point(|line| line.place.row < top);
+    let end = grid.partition_point(|line| line.place.row <= bottom);
+    if let Some([first, below @ ..]) = grid.get_mut(start..end)
+        && first.place.row == top
+        && merged.end.1 == merged.start.1
+        && let Some(words) = first.cells.get(column).filter(|cell| !cell.holds_number())
+        && Header::recognise(&first.cells).is_none()
     {
-        let words = words.clone();
-        for row in (top..=bottom).skip(1) {
-            values.set_value((row, column), words.clone());
+        for line in below {
+            line.cells
+                .resize(line.cells.len().max(column + 1), Cell::default());
+            if line.cells[column].text.is_empty() {
+                line.cells[column] = words.clone();
+            }
         }
     }
 }

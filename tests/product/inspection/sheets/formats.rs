@@ -1,8 +1,8 @@
 //! Encodings, workbooks and .ti3 files.
 //!
 //! The figures in the fixtures are made up. LibreOffice 7.4 saved `book.*` and `formatted.*`,
-//! openpyxl saved `no-results.xlsx`, and Argyll 2.3.1's `dispread` wrote `display.ti3` from its
-//! fake display.
+//! openpyxl saved `no-results.xlsx` and `merged.xlsx`, and Argyll 2.3.1's `dispread` wrote
+//! `display.ti3` from its fake display.
 
 use std::path::Path;
 
@@ -188,4 +188,19 @@ fn a_unit_that_only_a_number_format_shows_prevents_a_pass() {
         assert_warns(&module, "a number format shows inch");
         assert_eq!(module["verdict"], "incomplete");
     }
+}
+
+#[test]
+fn a_merged_kind_is_said_of_each_row_but_a_merged_heading_only_once() {
+    // "S/N" and "Kind" are merged over the row of units, and "spot" over both defects.
+    let module = with_defects(fixture("merged.xlsx")).unwrap();
+    let defects = module["defects"].as_array().unwrap().iter();
+    let defects: Value = defects
+        .map(|it| json!([it["kind"], it["width_mm"], it["length_mm"]]))
+        .collect();
+    assert_eq!(defects, json!([["spot", 0.1, 0.15], ["spot", 0.2, 0.3]]));
+    assert_eq!(
+        [&module["verdict"], &module["warnings"]],
+        [&json!("pass"), &json!([])]
+    );
 }
