@@ -10,9 +10,7 @@ use super::args::{Output, PanelChoice};
 use super::{Failure, say, warn};
 use crate::files::{self, FileError};
 use crate::inspection::import::Sheets;
-use crate::inspection::{
-    Finding, Lot, Outcome, Quantity, Run, Verdict, check_backlight, export, judge,
-};
+use crate::inspection::{Finding, Lot, Quantity, Run, Verdict, check_backlight, export, judge};
 use crate::numbers::{Unit, parse_date, parse_in};
 use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
@@ -282,8 +280,7 @@ fn conclude(panel: &Panel, run: &Run, verdict: &Verdict, output: Output) -> Resu
     if verdict.within_limits() {
         return Ok(());
     }
-    let outside = (verdict.with(Outcome::Fail)).chain(verdict.with(Outcome::OffCondition));
-    let outside: Vec<_> = outside.map(Finding::sentence).collect();
+    let outside: Vec<_> = verdict.outside_limits().map(Finding::sentence).collect();
     let cause = format!("out of specification. {}", outside.join("; "));
     Err(Failure::OutOfSpecification(cause))
 }

@@ -98,6 +98,11 @@ impl std::fmt::Display for Warning {
     }
 }
 
+/// Whether a bridge that is set to `percent` drives the backlight below its rated current.
+pub(crate) fn is_dimmed(percent: u8) -> bool {
+    f64::from(percent) < RATED_PERCENT
+}
+
 /// Says why `percent` can be no backlight's level.
 pub(crate) fn check_backlight(percent: f64) -> Result<(), String> {
     if (0.0..=MAX_BACKLIGHT_PERCENT).contains(&percent) {

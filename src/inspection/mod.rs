@@ -19,7 +19,7 @@ mod step;
 pub(crate) use circumstances::check_backlight;
 pub use circumstances::{Circumstances, Warning};
 #[cfg(feature = "gui")]
-pub(crate) use circumstances::{RATED_PERCENT, ReadingDetails};
+pub(crate) use circumstances::{ReadingDetails, is_dimmed};
 pub use crosshair::crosshair;
 pub use defect::{Defect, Kind, MAX_DEFECTS, Position, Shape};
 #[cfg(feature = "gui")]

@@ -1,6 +1,6 @@
 //! How far each step of a run has come.
 
-use super::circumstances::RATED_PERCENT;
+use super::circumstances::is_dimmed;
 use super::judge::BACKLIGHT_ID;
 use super::{Decision, Finding, Group, Outcome, Quantity, Run, Step, Verdict};
 use crate::panel::Panel;
@@ -61,7 +61,7 @@ impl Step {
             Progress::Failed
         } else if any(Outcome::OffCondition)
             || any(Outcome::NoRule)
-            || levels.any(|percent| f64::from(percent) < RATED_PERCENT)
+            || levels.any(is_dimmed)
             || queries.any(|query| query.blocks_pass)
             || self == Self::Identify && matches!(verdict.lot, Some(Err(_)))
         {

@@ -8,7 +8,7 @@ use super::form::{self, Form};
 use super::session::Session;
 use super::{Bridge, reading, verdict};
 use crate::app::{theme, widgets};
-use crate::inspection::{Quantity, RATED_PERCENT, Reading, Source, Step, UNIFORMITY_ID};
+use crate::inspection::{Quantity, Reading, Source, Step, UNIFORMITY_ID, is_dimmed};
 use crate::panel::Panel;
 
 pub fn page(ui: &mut Ui, session: &mut Session, bridge: &Bridge) {
@@ -68,10 +68,7 @@ pub fn key(session: &mut Session, bridge: &Bridge, key: Key) -> bool {
 }
 
 fn warn_of_dimming(ui: &mut Ui, bridge: &Bridge) {
-    if let Some(percent) = bridge
-        .backlight_percent()
-        .filter(|&it| f64::from(it) < RATED_PERCENT)
-    {
+    if let Some(percent) = bridge.backlight_percent().filter(|&it| is_dimmed(it)) {
         let text = format!(
             "The backlight is at {percent} %, so a reading of light is off condition. Set it to 100 % under Levels."
         );

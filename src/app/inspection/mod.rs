@@ -25,7 +25,7 @@ use self::keys::TypedAhead;
 use self::session::Session;
 use super::bench::Bench;
 use super::connection::Connection;
-use crate::inspection::{Position, RATED_PERCENT, Step, crosshair};
+use crate::inspection::{Position, Step, crosshair, is_dimmed};
 use crate::link::{Picture, Report};
 use crate::pattern::FrameLoop;
 
@@ -63,8 +63,7 @@ impl Bridge {
     /// for one.
     fn backlight_percent(&self) -> Option<u8> {
         let status = self.report.status.filter(|_| self.report.is_powered())?;
-        let is_dimmed = f64::from(status.backlight_percent) < RATED_PERCENT;
-        (is_dimmed || !self.is_simulated()).then_some(status.backlight_percent)
+        Some(status.backlight_percent).filter(|&percent| is_dimmed(percent) || !self.is_simulated())
     }
 }
 

@@ -7,7 +7,7 @@ use bridge_core::message::Power;
 use egui_phosphor::regular as icon;
 
 use crate::app::theme;
-use crate::inspection::RATED_PERCENT;
+use crate::inspection::is_dimmed;
 use crate::link::Report;
 
 #[derive(Default)]
@@ -22,9 +22,7 @@ impl Timer {
     pub fn follow(&mut self, report: &Report, on_bench: bool) {
         let real = report.identity.as_ref().is_some_and(|it| !it.simulated);
         let status = report.status.filter(|_| real && on_bench);
-        let lit = status.is_some_and(|s| {
-            s.power == Power::On && f64::from(s.backlight_percent) >= RATED_PERCENT
-        });
+        let lit = status.is_some_and(|s| s.power == Power::On && !is_dimmed(s.backlight_percent));
         match (std::mem::replace(&mut self.lit, lit), lit) {
             (false, true) => self.start(),
             (true, false) => self.since = None,

@@ -1,5 +1,6 @@
 //! One CSV row for each module.
 
+use super::{date_words, warning_words};
 use crate::inspection::judge::{BACKLIGHT_ID, UNIFORMITY_ID};
 use crate::inspection::{Finding, Group, Outcome, Quantity, Run, judge};
 use crate::panel::Panel;
@@ -60,13 +61,8 @@ pub fn batch_csv<'a>(
             let value = verdict.finding(id).and_then(|finding| finding.value);
             value.map_or(String::new(), |value| value.to_string())
         });
-        let dates = [run.circumstances.received, run.deadline()];
-        let dates = dates.map(|date| date.iter().map(ToString::to_string).collect());
-        let warnings: Vec<_> = run
-            .warnings(panel)
-            .iter()
-            .map(ToString::to_string)
-            .collect();
+        let dates = [run.circumstances.received, run.deadline()].map(date_words);
+        let warnings = warning_words(panel, run);
         let cells = words.map(inert).into_iter().chain(numbers).chain(dates);
         writer.write_record(cells.chain([inert(&warnings.join(". "))]))?;
     }

@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{figures, heading_rows};
+use super::{figures, heading_rows, warning_words};
 use crate::inspection::{Finding, Group, Outcome, Run, Verdict};
 use crate::panel::Panel;
 
@@ -64,11 +64,7 @@ fn page(title: &str, foot: &str, body: Markup) -> String {
 fn module(panel: &Panel, run: &Run, verdict: &Verdict) -> Markup {
     let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
     let failing = verdict.failing_defects(run.defects.len());
-    let warnings: Vec<_> = run
-        .warnings(panel)
-        .iter()
-        .map(ToString::to_string)
-        .collect();
+    let warnings = warning_words(panel, run);
     html! {
         h1 { "Incoming inspection" small { (panel.name) " " (run.unit.serial) } }
         section.verdict.(verdict.decision.name()) {

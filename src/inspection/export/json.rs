@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::warning_words;
 use crate::inspection::{Outcome, Position, Run, Verdict, settled};
 use crate::panel::Panel;
 
@@ -37,7 +38,6 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
             "note": defect.note,
         })
     });
-    let warnings = run.warnings(panel);
     let failed = verdict.with(Outcome::Fail).map(|finding| &finding.id);
     json!({
         "version": 1,
@@ -59,7 +59,7 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         "failed": failed.collect::<Vec<_>>(),
         "not_measured": verdict.not_measured,
         "obstacles": verdict.obstacles,
-        "warnings": warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "warnings": warning_words(panel, run),
         "remarks": verdict.remarks,
         "rules": verdict.findings,
         "readings": run.readings,

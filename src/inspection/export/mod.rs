@@ -35,18 +35,8 @@ fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static st
         ("Serial number", unit.serial.clone()),
         ("Lot", lot),
         ("Batch", unit.batch.clone()),
-        (
-            "Received",
-            run.circumstances
-                .received
-                .iter()
-                .map(ToString::to_string)
-                .collect(),
-        ),
-        (
-            "Inspect by",
-            run.deadline().iter().map(ToString::to_string).collect(),
-        ),
+        ("Received", date_words(run.circumstances.received)),
+        ("Inspect by", date_words(run.deadline())),
         ("Operator", unit.operator.clone()),
         ("Started", run.started_words()),
         (
@@ -58,6 +48,17 @@ fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static st
     ];
     let filled = rows.into_iter().filter(|row| !row.1.trim().is_empty());
     filled.collect()
+}
+
+fn date_words(date: Option<jiff::civil::Date>) -> String {
+    date.map_or(String::new(), |date| date.to_string())
+}
+
+fn warning_words(panel: &Panel, run: &Run) -> Vec<String> {
+    run.warnings(panel)
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 impl Finding {

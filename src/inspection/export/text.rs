@@ -1,6 +1,6 @@
 //! The verdict for a terminal.
 
-use super::heading_rows;
+use super::{heading_rows, warning_words};
 use crate::inspection::{Defect, Finding, Outcome, Run, Verdict};
 use crate::panel::Panel;
 
@@ -39,12 +39,11 @@ pub fn text(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
     let defects = (1..)
         .zip(&run.defects)
         .map(|(number, defect)| defect_line(panel, number, defect));
-    let warnings = run.warnings(panel).into_iter().map(|it| it.to_string());
     for (title, items) in [
         ("Defects", defects.collect()),
         ("Inferred readings of the datasheet", inferred.collect()),
         ("Remarks", verdict.remarks.clone()),
-        ("Warnings", warnings.collect()),
+        ("Warnings", warning_words(panel, run)),
         ("Not measured", verdict.not_measured.clone()),
         ("In the way of a pass", verdict.obstacles.clone()),
         ("Broken rules", failed.collect()),
@@ -64,7 +63,7 @@ pub(crate) fn text_of_all(judged: &[(&Run, Verdict)]) -> String {
     for (run, verdict) in judged {
         let (serial, started) = (run.unit.serial.escape_debug(), run.started_words());
         lines.push(format!("{started}  {:<10}  {serial}", verdict.headline()));
-        let outside = (verdict.with(Outcome::Fail)).chain(verdict.with(Outcome::OffCondition));
+        let outside = verdict.outside_limits();
         lines.extend(outside.map(|finding| format!("    {}", finding.sentence())));
     }
     printable(&lines.join("\n"))

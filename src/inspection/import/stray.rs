@@ -49,22 +49,17 @@ impl Pass<'_> {
 
     /// Reads a comment, a sum or a row such as `Operator: QA 2`, and says whether it was one.
     pub fn read_apart(self, row: &Row, entries: &mut Entries) -> Result<bool, Fault> {
-        let loose = Loose::of_line(row.line, self.kind);
-        let Some((place, first)) = row.line.filled().next() else {
-            return Ok(false);
-        };
-        let is_serial_cell =
-            row.table.role(place) == Role::Fact(Fact::Serial) && !first.text.contains(':');
-        let is_pair = starts_with_fact(&first.text)
-            || loose.starts_with_pair()
-                && !is_serial_cell
-                && (first.text.contains(':') || loose.serial().is_some());
-        if self.speaks_of_units(row) || is_pair && !self.has_known_subject(row) {
-            loose.read(row.table.mark, self.panel, entries)?;
+        if self.speaks_of_units(row) || !self.has_known_subject(row) && self.starts_with_pair(row) {
+            Loose::of_line(row.line, self.kind).read(row.table.mark, self.panel, entries)?;
         } else if self.is_aside(row) {
             // A total that is more than the rows add up to counts defects that are not listed.
             let total = row.peek(Role::Count).parse().unwrap_or(0);
-            let is_short = vocabulary::is_total(&first.text) && total > entries.defect_count();
+            let is_short = total > entries.defect_count()
+                && row
+                    .line
+                    .filled()
+                    .next()
+                    .is_some_and(|(_, first)| vocabulary::is_total(&first.text));
             entries.warn(
                 &row.line.place,
                 not_used(row.unused().map(|(_, cell)| cell), is_short),
@@ -73,6 +68,22 @@ impl Pass<'_> {
             return Ok(false);
         }
         Ok(true)
+    }
+
+    /// Whether `row` starts with a name and its value, as `Backlight: 50 %` and `Serial A2` do.
+    fn starts_with_pair(self, row: &Row) -> bool {
+        let Some((place, first)) = row.line.filled().next() else {
+            return false;
+        };
+        if starts_with_fact(&first.text) {
+            return true;
+        }
+        let has_colon = first.text.contains(':');
+        if row.table.role(place) == Role::Fact(Fact::Serial) && !has_colon {
+            return false;
+        }
+        let loose = Loose::of_line(row.line, self.kind);
+        loose.starts_with_pair() && (has_colon || loose.serial().is_some())
     }
 
     /// Whether `row` of a defect list is a sentence about units.
@@ -101,12 +112,10 @@ impl Pass<'_> {
             if let Some(error) = unknown.filter(|it| has_figures || it.has_suggestion()) {
                 return Err(row.fault(error));
             }
-            let mut notes = row
+            let says_nothing = row
                 .unused()
-                .filter(|(at, _)| row.table.role(*at) == Role::Fact(Fact::Note));
-            let says_nothing =
-                notes.all(|(_, note)| is_placeholder(&note.text) || is_all_clear(&note.text));
-            drop(notes);
+                .filter(|(at, _)| row.table.role(*at) == Role::Fact(Fact::Note))
+                .all(|(_, note)| is_placeholder(&note.text) || is_all_clear(&note.text));
             if is_all_clear(subject) || is_placeholder(subject) && says_nothing {
                 row.take(Role::Subject);
                 row.take(Role::Count);

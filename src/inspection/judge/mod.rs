@@ -124,6 +124,12 @@ impl Verdict {
         groups.map(|findings| (findings[0].group, findings))
     }
 
+    /// The broken rules, and then what was off condition.
+    pub(crate) fn outside_limits(&self) -> impl Iterator<Item = &Finding> {
+        self.with(Outcome::Fail)
+            .chain(self.with(Outcome::OffCondition))
+    }
+
     /// Whether all that was given, test conditions included, is within its limits.
     pub fn within_limits(&self) -> bool {
         self.decision != Decision::Fail && self.with(Outcome::OffCondition).next().is_none()
@@ -158,7 +164,7 @@ impl Verdict {
     }
 
     /// Whether the module fails, and would not but for limits that are inferred.
-    pub fn fails_only_on_inferred_limits(&self) -> bool {
+    fn fails_only_on_inferred_limits(&self) -> bool {
         self.decision == Decision::Fail && self.with(Outcome::Fail).all(|it| it.inferred)
     }
 
