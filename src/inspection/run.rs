@@ -141,6 +141,18 @@ impl Run {
             check_backlight(percent)
                 .map_err(|cause| fault("circumstances.backlight_percent", cause))?;
         }
+        if let Some(trace) = self
+            .circumstances
+            .traces
+            .iter()
+            .find(|trace| !trace.is_drawable())
+        {
+            let cause = format!(
+                "entry {}: must have an outline, and a length of up to two minutes",
+                trace.file
+            );
+            return Err(fault("circumstances.traces", cause));
+        }
         self.readings.iter().try_for_each(|(quantity, reading)| {
             let warm = reading.warm_min.unwrap_or_default();
             (quantity.check(panel, reading.value))

@@ -11,7 +11,7 @@ const MAX_DUV: f64 = 0.05;
 const KELVIN: [f64; 2] = [1000.0, 50_000.0];
 
 /// The exponent that fits `points` of level and light best in logarithms. Both run from 0 to 1,
-/// with black's light taken off.
+/// with black's light taken off. Grays that outshine white on the whole have none.
 pub fn gamma(points: impl Iterator<Item = [f64; 2]>) -> Option<f64> {
     let logs = points
         .filter(|&[level, light]| level > 0.0 && level < 1.0 && light > 0.0)
@@ -19,7 +19,7 @@ pub fn gamma(points: impl Iterator<Item = [f64; 2]>) -> Option<f64> {
     let (products, squares) = logs.fold((0.0, 0.0), |(products, squares), [level, light]| {
         (products + level * light, squares + level * level)
     });
-    Some(products / squares).filter(|gamma| gamma.is_finite())
+    Some(products / squares).filter(|&gamma| gamma.is_finite() && gamma > 0.0)
 }
 
 /// Points of level and light, both from 0 to 1, that follow `gamma`.

@@ -91,6 +91,18 @@ impl Patch {
         }
     }
 
+    /// Whether it is a white or a gray that other readings are compared with.
+    pub(super) fn is_reference(self, top: u8) -> bool {
+        match self {
+            Self::WarmUp(_) | Self::Point(_) | Self::Crosstalk(_) => true,
+            Self::Vcont { is_white, .. }
+            | Self::Checker { is_white }
+            | Self::Angle { is_white, .. } => is_white,
+            Self::Field(levels) => levels == [top; 3],
+            Self::Current(_) => false,
+        }
+    }
+
     pub(super) fn task(self, panel: &Arc<Panel>) -> Task {
         let top = panel.max_level();
         let shade = |is_white: bool| [if is_white { top } else { 0 }; 3];

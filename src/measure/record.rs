@@ -8,12 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::plan::MAX_ANGLE_DEG;
 use super::{MAX_WARM_UP_MIN, Patch, Plan};
 use crate::files::{self, FileError, Version, is_default};
-use crate::instrument::{Role, Sample, Setup, Value};
+use crate::instrument::{FLOORS_CD_M2, Role, Sample, Setup, Value};
 use crate::names::{UnknownName, slug};
 use crate::panel::Panel;
 
 const MAX_READINGS: usize = 2000;
 const MAX_ANGLES: usize = 100;
+/// In cd/m² or mA.
+const MAX_VALUE: f64 = 1e9;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Measurement", deny_unknown_fields)]
@@ -43,6 +45,26 @@ pub struct Reading {
     /// Since the measurement was begun.
     pub at_s: f64,
     pub sample: Sample,
+}
+
+impl Reading {
+    /// Why no instrument can have given it.
+    fn fault(&self, top: u8) -> Option<&'static str> {
+        let is_in_range = |value: &f64| (0.0..MAX_VALUE).contains(value);
+        let is_current = matches!(self.patch, Patch::Current(_));
+        match self.sample.value {
+            Value::Light(_) if is_current => Some("must be a current"),
+            Value::Milliamps(_) if !is_current => Some("must be light"),
+            Value::Light(xyz) if !xyz.iter().all(is_in_range) => Some("is negative or too large"),
+            Value::Milliamps(current) if !is_in_range(&current) => Some("is negative or too large"),
+            Value::Light([_, luminance, _])
+                if self.patch.is_reference(top) && luminance < *FLOORS_CD_M2.start() =>
+            {
+                Some("is lit, and has no light")
+            }
+            _ => None,
+        }
+    }
 }
 
 /// White over black.
@@ -264,10 +286,11 @@ impl Record {
         let range = panel.vcont_at(plan.ambient_c);
         let is_allowed =
             |mv: u16| range.is_some_and(|range| (range.min_mv..=range.max_mv).contains(&mv));
-        let is_sound = |reading: &Reading| match reading.sample.value {
-            Value::Light(xyz) => xyz.iter().all(|part| (0.0..1e9).contains(part)),
-            Value::Milliamps(current) => (0.0..1e9).contains(&current),
-        };
+        let top = panel.max_level();
+        let unsound = self.readings.iter().find_map(|reading| {
+            let cause = reading.fault(top)?;
+            Some(format!("entry {}: {cause}", reading.patch.name(top)))
+        });
         let is_angle = |deg: &i8| deg.unsigned_abs() <= MAX_ANGLE_DEG.unsigned_abs();
         [
             (
@@ -276,9 +299,13 @@ impl Record {
                 format!("is {}: choose that panel to open this record", self.panel),
             ),
             (
-                self.floor_cd_m2 > 0.0 && self.floor_cd_m2.is_finite(),
+                FLOORS_CD_M2.contains(&self.floor_cd_m2),
                 "floor_cd_m2",
-                "must be above 0".to_owned(),
+                format!(
+                    "must be from {} to {}",
+                    FLOORS_CD_M2.start(),
+                    FLOORS_CD_M2.end()
+                ),
             ),
             (
                 (0.0..=MAX_WARM_UP_MIN).contains(&plan.warm_up_min),
@@ -303,10 +330,11 @@ impl Record {
                 "is outside the panel's range".to_owned(),
             ),
             (
-                self.readings.len() <= MAX_READINGS && self.readings.iter().all(is_sound),
+                self.readings.len() <= MAX_READINGS,
                 "readings",
-                format!("must be at most {MAX_READINGS}, and none negative"),
+                format!("must be at most {MAX_READINGS}"),
             ),
+            (unsound.is_none(), "readings", unsound.unwrap_or_default()),
             (
                 self.searched_mv().all(is_allowed),
                 "readings",

@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Figures, Patch, Plan, Record, Sweep};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
+
+use super::{Export, Figures, Patch, Plan, Record, Sweep};
 use crate::glass::{Glass, View};
 use crate::instrument::{Sample, Setup, Task, Value};
 use crate::panel::{Catalog, Panel};
@@ -142,4 +146,60 @@ fn the_glass_of_a_measured_panel_follows_curves_that_no_gamma_describes() {
             "{levels:?}: {found} for {expected}"
         );
     }
+}
+
+/// What a person or another program might leave in a record.
+fn odd_value() -> impl Strategy<Value = Value> {
+    let number = || select(vec![0.0, 1e-320, 1e-6, 0.3, 250.0, 9e8, -1.0, f64::NAN]);
+    prop_oneof![
+        4 => number().prop_map(|number| Value::Light([number; 3])),
+        4 => [number(), number(), number()].prop_map(Value::Light),
+        1 => number().prop_map(Value::Milliamps),
+    ]
+}
+
+#[test]
+fn an_edited_record_is_refused_or_gives_only_finite_figures() {
+    let plan = Plan {
+        sweep: Sweep::Full,
+        warm_up_min: 30.0,
+        ..Plan::default()
+    };
+    let (panel, whole) = measure("KCS077VG2EA-G43", plan, |_, task| {
+        task.levels().map(|level| 5.0 + 12.0 * f64::from(level))
+    });
+    let config = ProptestConfig {
+        cases: 1000,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let accepted = std::cell::Cell::new(0);
+    // An edit with no value takes the reading out.
+    let edits = prop::collection::vec((any::<Index>(), prop::option::of(odd_value())), 1..4);
+    let outcome = runner.run(&edits, |edits| {
+        let mut record = whole.clone();
+        for (place, value) in edits {
+            let place = place.index(record.readings.len());
+            match value {
+                Some(value) => record.readings[place].sample.value = value,
+                None => drop(record.readings.remove(place)),
+            }
+        }
+        if record.check(&panel).is_err() {
+            return Ok(());
+        }
+        accepted.update(|count| count + 1);
+        let exports = [Export::Report, Export::Csv, Export::Ti3]
+            .map(|export| String::from_utf8(export.bytes(&record, &panel).unwrap_or_default()));
+        let own = record.as_panel(&panel, "own").map(|own| own.to_ron());
+        for text in exports.into_iter().map(Result::unwrap).chain(own) {
+            let mut words = text.split(|letter: char| !letter.is_alphabetic());
+            prop_assert_eq!(words.find(|word| ["NaN", "inf"].contains(word)), None);
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(accepted.get() > 200, "{accepted:?}");
 }

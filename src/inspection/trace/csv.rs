@@ -8,7 +8,7 @@ use crate::numbers::{Unit, parse_in, parse_number};
 const MAX_BYTES: u64 = 64 << 20;
 const MIN_SAMPLES: usize = 20;
 /// A trace that seems longer has had its times misread.
-const MAX_LENGTH_S: f64 = 120.0;
+pub const MAX_LENGTH_S: f64 = 120.0;
 
 /// Instruments write 9.9E37 for a signal that is over their range.
 const OVER_RANGE: f64 = 1e30;

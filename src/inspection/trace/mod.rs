@@ -2,6 +2,8 @@
 
 mod csv;
 mod edges;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
@@ -113,6 +115,13 @@ impl Trace {
             Mode::NormallyWhite => (darkening, brightening),
         };
         Ok(trace)
+    }
+
+    /// Whether one that was read from a record can be drawn.
+    pub fn is_drawable(&self) -> bool {
+        !self.outline.is_empty()
+            && self.length_ms > 0.0
+            && self.length_ms <= csv::MAX_LENGTH_S * 1e3
     }
 
     /// Milliseconds, and the signal as a share of its highest.
