@@ -29,6 +29,8 @@ pub struct Shell {
     pub is_awaiting_drop: bool,
     is_themed: bool,
     tabs: Tabs,
+    /// The width of the set's column when it was last shown.
+    set_width: Option<f32>,
     set_list: SetList,
     step_editor: StepEditor,
     connection_bar: ConnectionBar,
@@ -42,6 +44,7 @@ impl Shell {
             is_awaiting_drop: false,
             is_themed: false,
             tabs: Tabs::new(scene),
+            set_width: None,
             set_list: SetList::default(),
             step_editor: StepEditor::default(),
             connection_bar: ConnectionBar::default(),
@@ -155,7 +158,14 @@ impl Shell {
                 Command::SetListWidth,
             );
         }
-        bar(egui::Panel::top("tabs")).show(ui, |ui| self.tabs.show_strip(ui, bench, out));
+        // The tabs must not move from under the pointer when one of them hides the set.
+        let indent = if sides == Sides::None {
+            self.set_width.unwrap_or(bench.settings().list_width.into())
+        } else {
+            self.set_width = Some(ui.available_rect_before_wrap().left());
+            0.0
+        };
+        bar(egui::Panel::top("tabs")).show(ui, |ui| self.tabs.show_strip(ui, indent, bench, out));
         if has_editor && !is_stacked {
             let width = bench.settings().editor_width;
             let side = egui::Panel::right("step")

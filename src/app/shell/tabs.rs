@@ -63,8 +63,9 @@ impl Tabs {
             .collect()
     }
 
-    pub fn show_strip(&mut self, ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
+    pub fn show_strip(&mut self, ui: &mut Ui, indent: f32, bench: &Workbench, out: &mut Outbox) {
         ui.horizontal(|ui| {
+            ui.add_space(indent);
             for &Entry { tab, icon, .. } in &self.0 {
                 let button = egui::Button::selectable(
                     tab == bench.settings().tab,

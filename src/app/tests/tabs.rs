@@ -96,3 +96,13 @@ fn a_linux_bridges_connector_is_chosen_in_the_bar() {
     user.click("Virtual-2 (1024×600)");
     assert!(user.sees("On panel (simulated)") && user.sees("BUFFER ONLY"));
 }
+
+#[test]
+fn the_tabs_stay_where_they_are_when_one_hides_the_set() {
+    let mut user = User::new(Rig::live());
+    let place = user.widget("Measure").rect().min;
+    for tab in ["Inspect", "Measure", "Glass"] {
+        user.click(tab);
+        assert_eq!(user.widget("Measure").rect().min, place, "on {tab}");
+    }
+}
