@@ -147,20 +147,29 @@ impl Figures {
 
     fn colour_rows(&self, rows: &mut Rows) {
         let (panel, optical) = (rows.panel, &rows.panel.optical);
-        for (field, xy) in [Field::White, Field::Red, Field::Green, Field::Blue]
-            .into_iter()
-            .zip(self.colours)
-        {
-            for (axis, quantity) in [Quantity::X(field), Quantity::Y(field)]
-                .into_iter()
-                .enumerate()
-            {
-                rows.quantity(quantity.label(), quantity, xy.map(|xy| xy[axis]), 4);
+        let colours = [optical.white, optical.red, optical.green, optical.blue];
+        let is_own = !optical.generic || panel.notes.colours_are_stated;
+        let fields = [Field::White, Field::Red, Field::Green, Field::Blue];
+        for ((field, stated), xy) in fields.into_iter().zip(colours).zip(self.colours) {
+            let axes = [
+                (Quantity::X(field), stated.x),
+                (Quantity::Y(field), stated.y),
+            ];
+            for ((quantity, rating), value) in axes.into_iter().zip(xy.into_iter().flatten()) {
+                let limits = if is_own {
+                    rating.into()
+                } else {
+                    Limits::default()
+                };
+                rows.against(
+                    quantity.label(),
+                    format!("{value:.4}"),
+                    limits,
+                    !limits.contains(value),
+                );
             }
         }
-        let [white, red, green, blue] = [optical.white, optical.red, optical.green, optical.blue]
-            .map(|colour| [colour.x.typ, colour.y.typ]);
-        let is_own = !optical.generic || panel.notes.colours_are_stated;
+        let [white, red, green, blue] = colours.map(|colour| [colour.x.typ, colour.y.typ]);
         let worked_out = |text: Option<String>| {
             text.filter(|_| is_own)
                 .map_or(String::new(), |text| format!("{text}, from its x,y"))

@@ -148,6 +148,19 @@ fn the_glass_of_a_measured_panel_follows_curves_that_no_gamma_describes() {
     }
 }
 
+#[test]
+fn among_generic_optics_only_colours_that_were_stated_stand_beside_the_readings() {
+    let (panel, record) = measure(TFT, Plan::default(), |_, task| task.levels().map(f64::from));
+    let mut panel = Panel::clone(&panel);
+    panel.optical.generic = true;
+    for (is_stated, expected) in [(false, ""), (true, "typ. 0.61, 0.56 to 0.66")] {
+        panel.notes.colours_are_stated = is_stated;
+        let rows = Figures::of(&record, &panel).rows(&panel);
+        let red_x = rows.iter().find(|row| row.label == "Red x").unwrap();
+        assert_eq!([&red_x.measured, &red_x.datasheet], ["0.6401", expected]);
+    }
+}
+
 /// What a person or another program might leave in a record.
 fn odd_value() -> impl Strategy<Value = Value> {
     let number = || select(vec![0.0, 1e-320, 1e-6, 0.3, 250.0, 9e8, -1.0, f64::NAN]);

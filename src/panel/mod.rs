@@ -203,9 +203,10 @@ impl Panel {
             dot_pitch_mm: pitch,
             ..
         } = &mut self.mechanical;
-        // Up to the micrometre, so that rounding never leaves a frame smaller than the picture.
+        // Rounding to the micrometre must not leave a frame smaller than the picture.
         let grown = |side: f64, before: f64, after: f64| {
-            (((side - before).max(0.0) + after) * 1e3 + 0.5).round() / 1e3
+            let side_um = (((side - before).max(0.0) + after) * 1e3).round();
+            (side_um + f64::from(side_um / 1e3 < after)) / 1e3
         };
         for size in std::iter::once(outline_mm).chain(viewing_area_mm) {
             size.width = grown(size.width, before.width, after.width);

@@ -94,6 +94,8 @@ fn any_edid_gives_what_edid_decode_lists_from_its_bytes_and_from_that_listing() 
             let (area, optical) = (panel.active_area_mm(), &panel.optical);
             let listed = |label| numbers_after(&listing, label);
             prop_assert_eq!(listed("MHz ("), [area.width.round(), area.height.round()]);
+            let outline = panel.mechanical.outline_mm;
+            prop_assert_eq!([outline.width.fract(), outline.height.fract()], [0.0; 2]);
             prop_assert_eq!(listed("Gamma:"), [*optical.gamma.value()]);
             prop_assert_eq!(listed("channel:"), [f64::from(panel.pixels.bits_per_dot)]);
             let colours = [optical.red, optical.green, optical.blue, optical.white];
