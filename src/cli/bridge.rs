@@ -61,7 +61,10 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
         ("checksum", checksum.clone()),
         (
             "backlight",
-            Some(format!("set to {} %", status.backlight_percent)),
+            Some(match &facts {
+                Some(facts) if facts.lacks_backlight => "not under the bridge's control".to_owned(),
+                _ => format!("set to {} %", status.backlight_percent),
+            }),
         ),
         ("VCONT", vcont_v.map(|volts| format!("set to {volts} V"))),
         ("supply", supply_ma.map(|ma| format!("{ma} mA"))),
@@ -147,6 +150,7 @@ pub fn facts_json(facts: Option<&Facts>) -> serde_json::Value {
         "measured_refresh_hz": facts.refresh_millihz.map(|millihz| f64::from(millihz) / 1e3),
         "steps_on": if facts.refresh_millihz.is_some() { "vblank" } else { "timer" },
         "late_steps": facts.late_steps,
+        "sets_backlight": !facts.lacks_backlight,
         "neutral": facts.settings,
         "notes": facts.doubts,
     })))

@@ -93,13 +93,15 @@ impl Target {
 
 impl Run {
     /// Enters `sample`, and returns the quantities that it has changed. A simulated one never
-    /// replaces a real reading. `warm_min` is what the timer shows.
+    /// replaces a real reading. `warm_min` is what the timer shows, and `backlight_percent` the
+    /// level that the bridge vouches for.
     pub(crate) fn take_sample(
         &mut self,
         target: Target,
         sample: &Sample,
         floor_cd_m2: f64,
         warm_min: Option<f64>,
+        backlight_percent: Option<u8>,
     ) -> Vec<Quantity> {
         let mut values = target.values(sample, floor_cd_m2);
         let is_real = |quantity: &Quantity| {
@@ -127,7 +129,7 @@ impl Run {
             let details = ReadingDetails {
                 instrument: sample.instrument.clone(),
                 is_floor: quantity == Quantity::Black && sample.value.size() < floor_cd_m2,
-                backlight_percent: Some(sample.backlight_percent).filter(|_| quantity.is_optical()),
+                backlight_percent: backlight_percent.filter(|_| quantity.is_optical()),
                 ..ReadingDetails::default()
             };
             self.set_reading(quantity, reading, details);

@@ -156,6 +156,11 @@ impl Connection {
         self.details.facts.as_ref()
     }
 
+    /// Whether the level in the bridge's status is one that it has given to the light.
+    pub fn sets_backlight(&self) -> bool {
+        !self.facts().is_some_and(|facts| facts.lacks_backlight)
+    }
+
     pub fn ambient_c(&self) -> Option<f64> {
         self.ambient_c
     }

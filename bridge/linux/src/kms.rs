@@ -242,6 +242,7 @@ impl Display for Kms {
             &card.sysfs_name(&output.info),
             is_built_in,
         );
+        facts.lacks_backlight = backlight.is_err();
         self.taken = Some(Taken {
             found,
             format,

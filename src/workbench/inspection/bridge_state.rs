@@ -11,6 +11,7 @@ use crate::workbench::Connection;
 pub struct BridgeState {
     pub report: Report,
     pub is_simulated: bool,
+    sets_backlight: bool,
     /// Some steps have no pattern.
     pub pattern: Option<Picture>,
 }
@@ -20,6 +21,7 @@ impl BridgeState {
         Self {
             report: connection.report().clone(),
             is_simulated: connection.is_simulated(),
+            sets_backlight: connection.sets_backlight(),
             pattern: pattern.cloned(),
         }
     }
@@ -35,7 +37,10 @@ impl BridgeState {
     /// The level at which it lights the panel. A simulated bridge can dim a run, but cannot vouch
     /// for one.
     pub fn backlight_percent(&self) -> Option<u8> {
-        let status = self.report.status.filter(|_| self.report.is_powered())?;
+        let status = self
+            .report
+            .status
+            .filter(|_| self.report.is_powered() && self.sets_backlight)?;
         Some(status.backlight_percent).filter(|&percent| is_dimmed(percent) || !self.is_simulated)
     }
 
@@ -46,7 +51,10 @@ impl BridgeState {
     }
 
     pub(super) fn lights_real_panel_fully(&self) -> bool {
-        let status = self.report.status.filter(|_| !self.is_simulated);
+        let status = self
+            .report
+            .status
+            .filter(|_| !self.is_simulated && self.sets_backlight);
         status
             .is_some_and(|status| status.power == Power::On && !is_dimmed(status.backlight_percent))
     }

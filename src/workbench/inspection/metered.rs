@@ -43,10 +43,11 @@ impl Workbench {
     ) {
         if let Some(sample) = sample {
             let (floor_cd_m2, now) = (self.settings.instruments.floor_cd_m2(), self.now());
+            let level = Some(sample.backlight_percent).filter(|_| self.connection.sets_backlight());
             let open = &mut self.inspections.open;
             let changed =
                 open.run
-                    .take_sample(target, &sample, floor_cd_m2, open.timer.minutes(now));
+                    .take_sample(target, &sample, floor_cd_m2, open.timer.minutes(now), level);
             if changed.is_empty() {
                 self.notices
                     .warning("A simulated reading does not replace a real one.");

@@ -6,9 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use bridge_core::config::{Config, Rail};
+use bridge_core::display::Server;
 use bridge_core::message::{Achieved, Health, Limits, Power, Refusal};
 use bridge_core::{Board, Bridge, picture};
 
+use super::linux::Monitor;
 use crate::link::{Client, Clock, LinkError, SimBridge, Transport};
 use crate::panel::Panel;
 use crate::pattern::Pattern;
@@ -64,6 +66,7 @@ pub enum Device {
     None,
     Real(Box<Bridge<Pins, Vec<u32>>>),
     Simulated(Box<SimBridge>),
+    Linux(Box<Server<Monitor>>),
 }
 
 impl Device {
@@ -86,6 +89,7 @@ impl Device {
                 sim.feed(bytes);
                 sim.take_replies()
             }
+            Self::Linux(server) => server.serve(bytes, now_ms),
             Self::Real(bridge) => {
                 let mut replies = Vec::new();
                 for &byte in bytes {
@@ -164,6 +168,7 @@ impl Socket {
             Device::None => return None,
             Device::Real(bridge) => bridge.status(),
             Device::Simulated(sim) => sim.status(),
+            Device::Linux(server) => server.status(),
         };
         Some(status.panel.filter(|_| status.power != Power::Off)?.0)
     }
@@ -172,7 +177,7 @@ impl Socket {
     pub fn take_power_ups(&self) -> Vec<Config> {
         match &mut self.plugged().device {
             Device::Real(bridge) => std::mem::take(&mut bridge.board().power_ups),
-            Device::None | Device::Simulated(_) => Vec::new(),
+            Device::None | Device::Simulated(_) | Device::Linux(_) => Vec::new(),
         }
     }
 

@@ -2,10 +2,54 @@
 
 use std::time::Duration;
 
+use bridge_core::config::TftScan;
+use bridge_core::display::{Connector, Display, Facts, Row, Server};
+
 use super::{Desk, Device, PORT, Rig, TFT};
+use crate::inspection::{Field, Quantity, RunStep};
 use crate::link::{LinkError, SIM_PORT, SimBridge, Worker};
+use crate::workbench::inspection::InspectCommand;
 use crate::workbench::panels::PanelCommand;
 use crate::workbench::{BridgeCommand, Command, LinkState, Tab};
+
+/// A display that says that it is real.
+pub struct Monitor {
+    has_backlight: bool,
+}
+
+impl Display for Monitor {
+    fn connectors(&mut self) -> Result<Vec<Connector>, String> {
+        let mut connector = Connector::default();
+        connector.is_connected = true;
+        Ok(vec![connector])
+    }
+
+    fn take(&mut self, _: &str, _: TftScan) -> Result<Facts, String> {
+        Ok(Facts::default())
+    }
+
+    fn release(&mut self) {}
+
+    fn draw(&mut self, _: &[&Row], _: bool) -> Result<(), String> {
+        Ok(())
+    }
+
+    fn flip(&mut self) -> Result<(), String> {
+        Ok(())
+    }
+
+    fn refreshes(&mut self) -> Result<Option<u32>, String> {
+        Ok(Some(1))
+    }
+
+    fn set_backlight(&mut self, _: u8) -> Result<(), String> {
+        if self.has_backlight {
+            Ok(())
+        } else {
+            Err("there is no backlight".to_owned())
+        }
+    }
+}
 
 /// Starts with Live on, and a Linux bridge that has displays of `sizes`.
 pub fn with_displays(sizes: &[[u16; 2]]) -> Rig {
@@ -108,4 +152,32 @@ fn a_board_that_refuses_the_login_is_tried_less_and_less_often() {
         tries.try_iter().collect::<Vec<_>>(),
         [0, 3, 9, 21, 45, 93, 153]
     );
+}
+
+#[test]
+fn a_bridge_that_cannot_set_the_backlight_vouches_for_no_level_and_times_no_warm_up() {
+    for has_backlight in [true, false] {
+        let desk = Desk::new();
+        let server = Server::new(Monitor { has_backlight }, 1 << 24);
+        desk.sockets[0].replug(Device::Linux(Box::new(server)));
+        let mut rig = desk.start(Some(TFT), None, Some(PORT));
+        rig.act(Command::Show(Tab::Inspect));
+        rig.act(InspectCommand::Go(RunStep::Colour(Field::White)));
+        rig.wait(Duration::from_secs(12));
+        rig.act(InspectCommand::TypeReading(
+            Quantity::White,
+            "800".to_owned(),
+        ));
+
+        let open = rig.bench.open_run();
+        let level = open
+            .verdict
+            .finding("backlight_percent")
+            .and_then(|it| it.value);
+        assert_eq!(level, has_backlight.then_some(100.0));
+        assert_eq!(
+            open.run.readings[&Quantity::White].warm_min.is_some(),
+            has_backlight
+        );
+    }
 }

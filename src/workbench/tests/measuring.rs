@@ -321,7 +321,13 @@ fn a_black_below_the_floor_can_pass_the_contrast_but_not_fail_it() {
                 backlight_percent: 100,
                 vcont_mv: None,
             };
-            run.take_sample(Target::Colour(field), &sample, floor_cd_m2, Some(30.0));
+            run.take_sample(
+                Target::Colour(field),
+                &sample,
+                floor_cd_m2,
+                Some(30.0),
+                Some(100),
+            );
         }
         let verdict = judge(&panel, &run);
         let contrast = verdict.of(Quantity::Contrast).next().unwrap();

@@ -116,9 +116,15 @@ fn the_screen_is_exactly_what_render_draws_and_the_console_comes_back() {
         [
             &display["driver"],
             &display["steps_on"],
-            &display["measured_refresh_hz"]
+            &display["measured_refresh_hz"],
+            &display["sets_backlight"]
         ],
-        [&json!("virtio_gpu"), &json!("timer"), &json!(null)]
+        [
+            &json!("virtio_gpu"),
+            &json!("timer"),
+            &json!(null),
+            &json!(false)
+        ]
     );
 
     let panel = guest.panel([800, 480]);

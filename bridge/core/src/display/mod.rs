@@ -138,6 +138,8 @@ pub struct Facts {
     pub settings: Vec<String>,
     /// What it could not do or cannot know, each in a sentence with no full stop.
     pub doubts: Vec<String>,
+    /// It cannot set the backlight, so the level in its status says nothing of the light.
+    pub lacks_backlight: bool,
 }
 
 /// Where a [`Server`]'s pictures go. Each error is a sentence that tells the user what to do.

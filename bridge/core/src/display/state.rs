@@ -265,6 +265,7 @@ impl<D: Display> State<D> {
             && let Err(doubt) = self.display.set_backlight(self.backlight_percent)
             && !facts.doubts.contains(&doubt)
         {
+            facts.lacks_backlight = true;
             facts.doubts.push(doubt);
         }
     }
