@@ -23,6 +23,10 @@ use crate::workbench::{BridgeCommand, Command, Dialog, Settings, Workbench};
 const BARS_HEIGHT: f32 = 172.0;
 /// The column that holds both the list and the step's editor is this wide at first.
 const STACKED_WIDTH: f32 = 300.0;
+const SET_WIDTHS: egui::Rangef = egui::Rangef {
+    min: 270.0,
+    max: 420.0,
+};
 
 pub struct Shell {
     /// A file is being dragged over the window.
@@ -145,7 +149,7 @@ impl Shell {
             let width = bench.settings().list_width;
             let side = egui::Panel::left("set")
                 .default_size(width.into())
-                .size_range(270.0..=420.0);
+                .size_range(SET_WIDTHS);
             let shown = side
                 .frame(theme::bar())
                 .show(ui, |ui| match bench.stream() {
@@ -160,7 +164,8 @@ impl Shell {
         }
         // The tabs must not move from under the pointer when one of them hides the set.
         let indent = if sides == Sides::None {
-            self.set_width.unwrap_or(bench.settings().list_width.into())
+            self.set_width
+                .unwrap_or(SET_WIDTHS.clamp(bench.settings().list_width.into()))
         } else {
             self.set_width = Some(ui.available_rect_before_wrap().left());
             0.0
