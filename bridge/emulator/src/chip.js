@@ -22,8 +22,9 @@ const STALL_ADDRESS = 0x100;
 const VBUS_PIN = 24;
 /** The request by which PIO asks DMA for a word. */
 const FIFO_REQUEST = 0;
-/** Far longer than the FIFO lasts, and far shorter than the fail-safe waits. */
+/** Far shorter than the fail-safe waits. */
 const UNDERRUN_NS = 40e3;
+const STALL_POLL_NS = 1e3;
 
 export class Chip {
   /**
@@ -160,17 +161,23 @@ export class Chip {
     if (machine.clockDivFrac) throw new Error('a fractional PIO divider is not emulated');
   }
 
-  /** Withholds PIO's requests from DMA for a moment, as a busy bus would. */
+  /** Withholds PIO's requests from DMA, as a busy bus would, until PIO has stalled for a moment. */
   #starve() {
     const { dma, clock, pio } = this.mcu;
-    const { setDREQ } = dma;
+    const [machine] = pio[0].machines;
+    if (Object.hasOwn(dma, 'setDREQ')) return;
     dma.clearDREQ(FIFO_REQUEST);
     dma.setDREQ = () => {};
-    const alarm = clock.createAlarm(() => {
-      dma.setDREQ = setDREQ;
-      pio[0].machines[0].updateDMATx();
+    const release = clock.createAlarm(() => {
+      delete dma.setDREQ;
+      machine.updateDMATx();
     });
-    alarm.schedule(UNDERRUN_NS);
+    // In blank lines the FIFO lasts longer than the stall does, so its time counts from when that is dry.
+    const watch = clock.createAlarm(() => {
+      if (machine.waiting || !machine.enabled) release.schedule(UNDERRUN_NS);
+      else watch.schedule(STALL_POLL_NS);
+    });
+    watch.schedule(STALL_POLL_NS);
   }
 
   /**
