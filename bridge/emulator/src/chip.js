@@ -165,6 +165,7 @@ export class Chip {
   #starve() {
     const { dma, clock, pio } = this.mcu;
     const [machine] = pio[0].machines;
+    // It is being starved already.
     if (Object.hasOwn(dma, 'setDREQ')) return;
     dma.clearDREQ(FIFO_REQUEST);
     dma.setDREQ = () => {};
