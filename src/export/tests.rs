@@ -2,7 +2,6 @@ use std::path::Path;
 
 use bridge_core::config::{Edge, Enable, Level};
 use proptest::prelude::*;
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use super::facts::limits_of_parts;
 use super::{DEVICE_TREE, ExportError, Extra, FORMS, Form, stm32};
@@ -90,13 +89,7 @@ prop_compose! {
 
 #[test]
 fn every_export_imports_back_to_the_same_timing_with_the_same_marks() {
-    let config = ProptestConfig {
-        cases: 300,
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let mut runner = crate::numbers::seeded_runner(300);
     let outcome = runner.run(&any_panel(), |mut panel| {
         for form in FORMS {
             let mut back = reimported(form, &panel);

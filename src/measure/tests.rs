@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use super::{Export, Figures, Patch, Plan, Record, Sweep};
 use crate::glass::{Glass, View};
@@ -181,13 +180,7 @@ fn an_edited_record_is_refused_or_gives_only_finite_figures() {
     let (panel, whole) = measure("KCS077VG2EA-G43", plan, |_, task| {
         task.levels().map(|level| 5.0 + 12.0 * f64::from(level))
     });
-    let config = ProptestConfig {
-        cases: 1000,
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let mut runner = crate::numbers::seeded_runner(1000);
     let accepted = std::cell::Cell::new(0);
     // An edit with no value takes the reading out.
     let edits = prop::collection::vec((any::<Index>(), prop::option::of(odd_value())), 1..4);

@@ -127,6 +127,18 @@ pub fn parse_in(text: &str, wanted: Unit) -> Result<f64, NumberError> {
     given.convert(number, wanted)
 }
 
+/// Tries the same `cases` of a property on every run.
+#[cfg(test)]
+pub fn seeded_runner(cases: u32) -> proptest::test_runner::TestRunner {
+    use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+    let config = Config {
+        cases,
+        failure_persistence: None,
+        ..Config::default()
+    };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

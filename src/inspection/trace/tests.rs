@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use super::Trace;
 use crate::inspection::{Run, export, judge};
@@ -33,13 +32,7 @@ fn a_trace_is_refused_or_leaves_a_run_that_is_reported_and_opens_again() {
     let folder = tempfile::tempdir().unwrap();
     let [scope, record] = ["scope.csv", "run.ron"].map(|name| folder.path().join(name));
     let panel = Catalog::built_in().find("TCG057VGLCS-H50").unwrap();
-    let config = ProptestConfig {
-        cases: 1000,
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let mut runner = crate::numbers::seeded_runner(1000);
     let accepted = std::cell::Cell::new(0);
     let outcome = runner.run(&any_csv(), |text| {
         std::fs::write(&scope, text).unwrap();

@@ -2,7 +2,6 @@
 
 use bridge_core::config::{Config, Scan};
 use proptest::prelude::*;
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, TFT};
 use crate::inspection::{Field, RunStep};
@@ -317,13 +316,7 @@ fn check(rig: &mut Rig, consent: &mut Consent) -> usize {
 
 #[test]
 fn whatever_the_commands_no_real_panel_gets_power_unasked_or_signals_meant_for_another() {
-    let config = ProptestConfig {
-        cases: 400,
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let mut runner = crate::numbers::seeded_runner(400);
     let power_ups = std::cell::Cell::new(0);
     // The flag of each act says whether the bridge has time to catch up before the next one.
     let acts = prop::collection::vec((any_act(), prop::bool::weighted(0.7)), 1..40);
