@@ -28,7 +28,7 @@ impl FileKind {
             Some(files::RonKind::Set) => Self::Set,
             Some(files::RonKind::Record) => Self::Record,
             Some(files::RonKind::Measurement) => Self::Measurement,
-            None if is_exported_readings(&text) => Self::Export,
+            None if crate::measure::is_exported_readings(&text) => Self::Export,
             None => import::describe(path).map_or(Self::Export, Self::Sheet),
         }
     }
@@ -43,11 +43,6 @@ impl FileKind {
             Self::Export => "an export",
         }
     }
-}
-
-/// Whether `text` is readings that were exported from a measurement, and can be again.
-fn is_exported_readings(text: &str) -> bool {
-    text.contains("ORIGINATOR \"panelbench\"") || text.starts_with("patch,r,g,b,")
 }
 
 /// The files that one job reads, and those that it has been allowed to write.

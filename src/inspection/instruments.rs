@@ -49,20 +49,12 @@ impl Target {
     }
 
     pub fn task(self, panel: &Arc<Panel>) -> Task {
-        let field = |field: Field| {
-            let levels = field.levels(panel);
-            Task::light(panel, |_| levels)
-        };
         match self {
             Self::Current(role) => Task::current(role, panel),
-            Self::Colour(colour) => field(colour),
-            Self::Point(number) => {
-                let (mut task, point) = (
-                    field(Field::White),
-                    panel.optical.measuring_points.value()[usize::from(number) - 1],
-                );
-                task.place.spot = [point.x, point.y];
-                task
+            Self::Point(number) => Task::point(number, panel),
+            Self::Colour(field) => {
+                let levels = field.levels(panel);
+                Task::light(panel, |_| levels)
             }
         }
     }

@@ -150,7 +150,7 @@ impl Setup {
     /// The least luminance that the meter tells from nothing. The simulated one has no floor to speak of.
     pub fn floor_cd_m2(&self) -> f64 {
         let usual = if self.is_simulated(Role::Light) {
-            1e-6
+            *FLOORS_CD_M2.start()
         } else {
             USUAL_FLOOR_CD_M2
         };

@@ -22,9 +22,9 @@ const MAX_FADING_READS: usize = 10;
 /// A patch is lit from this share of the top level on. Below, a meter may rightly read nothing.
 const LIT: f64 = 0.25;
 const NO_CURRENT_MA: f64 = 0.001;
-/// After this many failures in a row, an instrument is closed and opened again, at most so often.
-const MISREADS: u32 = 3;
-const RESTARTS: u32 = 2;
+/// After this many failures in a row, an instrument is closed and opened again.
+const MISREADS_PER_OPENING: u32 = 3;
+const MAX_MISREADS: u32 = 9;
 const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(20);
 
@@ -168,18 +168,16 @@ impl Station {
     }
 
     fn good_read(&mut self, task: &Task, bridge: &Status) -> Result<Value, MeterError> {
-        let (mut misreads, mut restarts, mut lost_at) = (0, 0, None::<Instant>);
+        let (mut misreads, mut lost_at) = (0, None::<Instant>);
         loop {
             match self.read(task, bridge) {
                 Err(MeterError::Misread(cause)) => {
                     misreads += 1;
-                    if misreads % MISREADS == 0 {
-                        restarts += 1;
-                        if restarts > RESTARTS {
-                            return Err(MeterError::Failed(format!(
-                                "{misreads} reads have failed: {cause}"
-                            )));
-                        }
+                    if misreads == MAX_MISREADS {
+                        return Err(MeterError::Failed(format!(
+                            "{misreads} reads have failed: {cause}"
+                        )));
+                    } else if misreads % MISREADS_PER_OPENING == 0 {
                         *self.slot(task.role) = None;
                     }
                 }

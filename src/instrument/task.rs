@@ -82,6 +82,16 @@ impl Task {
         Self::new(Role::Light, panel, FrameLoop::new(panel, frame))
     }
 
+    /// White at one of the datasheet's points, counted from 1.
+    pub fn point(number: u8, panel: &Arc<Panel>) -> Self {
+        let mut task = Self::light(panel, |_| [panel.max_level(); 3]);
+        let points = panel.optical.measuring_points.value();
+        if let Some(point) = points.get(usize::from(number).wrapping_sub(1)) {
+            task.place.spot = [point.x, point.y];
+        }
+        task
+    }
+
     /// A current, under the pattern that the datasheet gives it for.
     pub fn current(role: Role, panel: &Arc<Panel>) -> Self {
         Self::new(

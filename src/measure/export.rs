@@ -40,6 +40,13 @@ const COLUMNS: [&str; 16] = [
     "simulated",
 ];
 
+const TI3_ORIGINATOR: &str = "ORIGINATOR \"panelbench\"";
+
+/// Whether `text` is readings that were exported from a measurement, and can be again.
+pub fn is_exported_readings(text: &str) -> bool {
+    text.contains(TI3_ORIGINATOR) || text.starts_with(&(COLUMNS[..4].join(",") + ","))
+}
+
 impl Export {
     pub fn extension(self) -> &'static str {
         match self {
@@ -148,7 +155,7 @@ fn ti3(record: &Record, panel: &Panel) -> Option<String> {
     let title = format!("{mark}{} {}", record.panel, record.serial)
         .replace(|letter: char| letter == '"' || letter.is_control(), " ");
     Some(format!(
-        "CTI3\n\nDESCRIPTOR \"{}\"\nORIGINATOR \"panelbench\"\nDEVICE_CLASS \"DISPLAY\"\nCOLOR_REP \"RGB_XYZ\"\n\
+        "CTI3\n\nDESCRIPTOR \"{}\"\n{TI3_ORIGINATOR}\nDEVICE_CLASS \"DISPLAY\"\nCOLOR_REP \"RGB_XYZ\"\n\
          LUMINANCE_XYZ_CDM2 \"{}\"\nNORMALIZED_TO_Y_100 \"YES\"\n\nNUMBER_OF_FIELDS 7\nBEGIN_DATA_FORMAT\n\
          SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z\nEND_DATA_FORMAT\n\nNUMBER_OF_SETS {}\nBEGIN_DATA\n{}END_DATA\n",
         title.trim_end(),

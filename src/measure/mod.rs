@@ -14,8 +14,8 @@ mod rows;
 mod tests;
 
 pub use self::colour::gamma_curve;
-pub use self::export::Export;
+pub use self::export::{Export, is_exported_readings};
 pub use self::figures::Figures;
 pub use self::patch::Patch;
 pub use self::plan::{MAX_WARM_UP_MIN, Plan, Sweep, parse_angles};
-pub use self::record::Record;
+pub use self::record::{RECORDS_FOLDER, Record};

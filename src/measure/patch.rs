@@ -107,7 +107,8 @@ impl Patch {
         let top = panel.max_level();
         let shade = |is_white: bool| [if is_white { top } else { 0 }; 3];
         let mut task = match self {
-            Self::WarmUp(_) | Self::Point(_) => Task::light(panel, |_| shade(true)),
+            Self::WarmUp(_) => Task::light(panel, |_| shade(true)),
+            Self::Point(number) => Task::point(number, panel),
             Self::Vcont { is_white, .. } | Self::Angle { is_white, .. } => {
                 Task::light(panel, |_| shade(is_white))
             }
@@ -127,17 +128,8 @@ impl Patch {
             }),
             Self::Current(role) => Task::current(role, panel),
         };
-        match self {
-            Self::Angle { h_deg, v_deg, .. } => task.place.view = view(h_deg, v_deg),
-            Self::Point(number) => {
-                let point = panel
-                    .optical
-                    .measuring_points
-                    .value()
-                    .get(usize::from(number).wrapping_sub(1));
-                task.place.spot = point.map_or(task.place.spot, |point| [point.x, point.y]);
-            }
-            _ => {}
+        if let Self::Angle { h_deg, v_deg, .. } = self {
+            task.place.view = view(h_deg, v_deg);
         }
         task
     }

@@ -69,20 +69,24 @@ impl Plan {
     }
 
     pub(super) fn angles(&self, panel: &Panel) -> Vec<[i8; 2]> {
-        let stated = panel.optical.viewing_deg.value();
-        let limits = [
-            [0.0, stated.up],
-            [0.0, -stated.down],
-            [-stated.left, 0.0],
-            [stated.right, 0.0],
-        ];
         match self.sweep {
-            Sweep::Full if self.angles_deg.is_empty() => limits
+            Sweep::Full if self.angles_deg.is_empty() => stated_angles_deg(panel)
                 .map(|angles| angles.map(|deg: f64| deg.round() as i8))
                 .into(),
             _ => self.angles_deg.clone(),
         }
     }
+}
+
+/// The datasheet's four viewing limits, to the right and above.
+pub(super) fn stated_angles_deg(panel: &Panel) -> [[f64; 2]; 4] {
+    let stated = panel.optical.viewing_deg.value();
+    [
+        [0.0, stated.up],
+        [0.0, -stated.down],
+        [-stated.left, 0.0],
+        [stated.right, 0.0],
+    ]
 }
 
 /// Reads degrees to the right and above, as in `0,-40`.

@@ -12,6 +12,8 @@ use crate::instrument::{FLOORS_CD_M2, Role, Sample, Setup, Value};
 use crate::names::{UnknownName, slug};
 use crate::panel::Panel;
 
+/// In the settings folder.
+pub const RECORDS_FOLDER: &str = "measurements";
 const MAX_READINGS: usize = 2000;
 const MAX_ANGLES: usize = 100;
 /// In cd/m² or mA.

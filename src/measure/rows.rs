@@ -1,6 +1,7 @@
 //! The figures in words, each beside the datasheet's. The terminal, the report and the window share them.
 
 use super::colour::{NTSC_TRIANGLE, cct_and_duv, gamut_percent};
+use super::plan::stated_angles_deg;
 use super::record::Contrast;
 use super::{Figures, Record};
 use crate::glass::cie::SRGB_TRIANGLE;
@@ -232,15 +233,8 @@ impl Figures {
                 String::new(),
             );
         }
-        let stated = panel.optical.viewing_deg.value();
         for &(view, contrast) in &self.angles {
-            let is_stated = [
-                [0.0, stated.up],
-                [0.0, -stated.down],
-                [-stated.left, 0.0],
-                [stated.right, 0.0],
-            ]
-            .contains(&[view.h_deg, view.v_deg]);
+            let is_stated = stated_angles_deg(panel).contains(&[view.h_deg, view.v_deg]);
             let typ = Some(panel.optical.viewing_contrast)
                 .filter(|_| is_stated && !panel.optical.generic);
             rows.contrast(

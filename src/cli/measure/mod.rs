@@ -14,7 +14,9 @@ use crate::files::{self, FileError};
 use crate::inspection::export::printable;
 use crate::instrument::{self, EXTRA_SETTLING_S, FLOORS_CD_M2, Role, SIM_METER, Setup, TIMEOUTS_S};
 use crate::link::{bridge_ports, list_ports};
-use crate::measure::{Export, Figures, MAX_WARM_UP_MIN, Plan, Record, Sweep, parse_angles};
+use crate::measure::{
+    Export, Figures, MAX_WARM_UP_MIN, Plan, RECORDS_FOLDER, Record, Sweep, parse_angles,
+};
 use crate::numbers::Unit;
 use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
@@ -178,7 +180,7 @@ impl Measure {
         let is_real = !setup.is_simulated(Role::Light) || !record.plan.currents.is_empty();
         let own = match (
             self.files.save.as_ref().or(self.resume.as_ref()),
-            files::config_folder("measurements"),
+            files::config_folder(RECORDS_FOLDER),
         ) {
             (Some(path), _) => Some(path.clone()),
             (None, Some(folder)) if is_real => files::make_folder(&folder)

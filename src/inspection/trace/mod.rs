@@ -117,6 +117,18 @@ impl Trace {
         Ok(trace)
     }
 
+    /// The response times that it has, in milliseconds.
+    pub fn readings(&self) -> Vec<(Quantity, f64)> {
+        let times = [
+            (Quantity::Rise, self.rise_ms),
+            (Quantity::Fall, self.fall_ms),
+        ];
+        times
+            .into_iter()
+            .filter_map(|(quantity, time_ms)| Some((quantity, time_ms?)))
+            .collect()
+    }
+
     /// Whether one that was read from a record can be drawn.
     pub fn is_drawable(&self) -> bool {
         !self.outline.is_empty()
@@ -180,17 +192,12 @@ fn outline(samples: &[[f64; 2]], highest: f64) -> Vec<i16> {
 impl Run {
     /// Takes the trace's figures, and keeps it in the place of any that gave the same ones.
     pub(crate) fn add_trace(&mut self, trace: Trace) {
-        for (quantity, time_ms) in [
-            (Quantity::Rise, trace.rise_ms),
-            (Quantity::Fall, trace.fall_ms),
-        ] {
-            if let Some(time_ms) = time_ms {
-                let details = ReadingDetails {
-                    instrument: format!("the oscilloscope's {}", trace.file),
-                    ..ReadingDetails::default()
-                };
-                self.set_reading(quantity, Reading::new(time_ms, Source::File), details);
-            }
+        for (quantity, time_ms) in trace.readings() {
+            let details = ReadingDetails {
+                instrument: format!("the oscilloscope's {}", trace.file),
+                ..ReadingDetails::default()
+            };
+            self.set_reading(quantity, Reading::new(time_ms, Source::File), details);
         }
         let gives = |trace: &Trace| {
             [trace.rise_ms, trace.fall_ms, trace.flicker_percent].map(|figure| figure.is_some())

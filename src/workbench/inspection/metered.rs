@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{OpenRun, RunFile};
 use crate::files::FileError;
-use crate::inspection::{Quantity, RunStep, Target, Trace};
+use crate::inspection::{RunStep, Target, Trace};
 use crate::instrument::{Hands, Sample};
 use crate::workbench::Workbench;
 use crate::workbench::instruments::Subject;
@@ -89,16 +89,12 @@ impl OpenRun {
     /// Returns what the trace has given.
     pub(super) fn load_trace(&mut self, path: &Path) -> Result<String, FileError> {
         let trace = Trace::load(path, &self.panel)?;
-        let given = [
-            (Quantity::Rise, trace.rise_ms),
-            (Quantity::Fall, trace.fall_ms),
-        ];
-        self.forget_typed(
-            &given
-                .iter()
-                .filter_map(|&(quantity, time_ms)| time_ms.and(Some(quantity)))
-                .collect::<Vec<_>>(),
-        );
+        let given: Vec<_> = trace
+            .readings()
+            .iter()
+            .map(|&(quantity, _)| quantity)
+            .collect();
+        self.forget_typed(&given);
         let caption = trace.caption();
         self.run.add_trace(trace);
         self.sheets.push(path.to_owned());

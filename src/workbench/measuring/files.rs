@@ -4,12 +4,10 @@ use std::path::Path;
 
 use super::{Comparison, OpenMeasurement};
 use crate::files::{self, FileError, RonKind};
-use crate::measure::{Export, Record};
+use crate::measure::{Export, RECORDS_FOLDER, Record};
 use crate::names::{capitalised, slug};
 use crate::outputs::{FileKind, Outputs};
 use crate::workbench::{FilePurpose, Tab, Workbench};
-
-const FOLDER: &str = "measurements";
 
 /// What a file is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +73,10 @@ impl Workbench {
     pub(super) fn ask_for_measure_file(&mut self, purpose: MeasureFile) {
         let stem = self.measurement().map(|open| open.record.file_stem());
         let (folder, name) = match (purpose, stem) {
-            (MeasureFile::Open, _) => (self.settings_path(FOLDER).filter(|it| it.exists()), None),
+            (MeasureFile::Open, _) => (
+                self.settings_path(RECORDS_FOLDER).filter(|it| it.exists()),
+                None,
+            ),
             (MeasureFile::Export(export), Some(stem)) => {
                 (None, Some(format!("{stem}.{}", export.extension())))
             }
@@ -97,7 +98,9 @@ impl Workbench {
     }
 
     pub(super) fn save_measurement(&mut self) {
-        let folder = self.settings_path(FOLDER).unwrap_or_else(|| FOLDER.into());
+        let folder = self
+            .settings_path(RECORDS_FOLDER)
+            .unwrap_or_else(|| RECORDS_FOLDER.into());
         if let Some(open) = &mut self.measuring.open
             && let was_unsaved = open.is_unsaved
             && let Err(error) = open.save(&folder)
