@@ -57,6 +57,7 @@ pub fn timing(timing: &Timing) -> Result<(), Failure> {
             .collect::<Vec<_>>()
     };
     let violations = sentences(Grade::Violation);
+    warnings.extend(panel.wiring_warnings());
     warnings.extend(sentences(Grade::Warning));
     warnings.extend(report.unguarded().map(str::to_owned));
     let profile = Profile::default();

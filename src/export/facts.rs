@@ -3,7 +3,7 @@
 use bridge_core::config::{Axis, Edge, Enable, Level};
 
 use crate::names::{listed, slug};
-use crate::panel::{Limits, Panel, TftTiming, TimingPart, VideoMode};
+use crate::panel::{Limits, Panel, PanelFigure, TftTiming, TimingPart, VideoMode};
 
 /// The figures that may have a range, in the order of [`limits_of_parts`].
 const RANGED: [&str; 7] = [
@@ -90,7 +90,7 @@ impl Facts {
                 .unwrap_or(otherwise.to_owned())
         };
         let area = panel.active_area_mm();
-        let has_own_area = !panel.mechanical.generic || panel.notes.active_area_is_stated;
+        let has_own_area = !panel.is_assumed(PanelFigure::DotPitch);
         let is_assumed = |&part: &TimingPart| panel.assumption(part).is_some();
         Some(Self {
             assumed: TimingPart::ALL.into_iter().filter(is_assumed).collect(),

@@ -14,9 +14,13 @@ mod part;
 pub(crate) mod pattern;
 mod released;
 pub(crate) mod standard;
+mod stated;
 mod supply;
 mod timing;
 pub(crate) mod validate;
+mod wiring;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -26,11 +30,13 @@ pub use mode::VideoMode;
 pub use optical::{Chromaticity, Mode, Optical, Point, Side, ViewingAngles};
 pub(crate) use part::TimingPart;
 pub use released::*;
+pub use stated::PanelFigure;
 pub use supply::{Backlight, Bias, ControlPoint, Electrical, PowerStep};
 pub use timing::{
     Blanking, Departures, FirstDot, PeriodLimits, PorchLimits, StnTiming, Switching, TftTiming,
     Timing,
 };
+pub use wiring::Wiring;
 
 use crate::files::{Version, is_default};
 use standard::Standard;
@@ -103,6 +109,12 @@ pub struct Notes {
     /// Red, green, blue and white are the panel's own, although `optical` is generic.
     #[serde(skip_serializing_if = "is_default")]
     pub colours_are_stated: bool,
+    /// The figures that the user has stated, although `optical` or `mechanical` is generic.
+    #[serde(skip_serializing_if = "is_default")]
+    pub stated: BTreeSet<PanelFigure>,
+    /// How the panel differs from a plain parallel one, each with what showed it in the timing's source.
+    #[serde(skip_serializing_if = "is_default")]
+    pub wiring: BTreeMap<Wiring, String>,
     /// Measured grays between black and white, which take the place of `optical.gamma`: each is a
     /// level from 0 to 1, and the shares of their light that red, green and blue then pass.
     #[serde(skip_serializing_if = "is_default")]

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use bridge_core::config::{Edge, Enable, Level};
 use panelbench::panel::import::{from_device_tree, from_modeline};
-use panelbench::panel::{Blanking, Panel, Timing, TimingReport, Verdict};
+use panelbench::panel::{Blanking, Panel, PanelFigure, Timing, TimingReport, Verdict};
 
 use crate::source;
 use crate::support::{json, panelbench, run};
@@ -302,4 +302,30 @@ fn an_imported_panel_is_driven_if_the_bridge_can_and_rendered_if_not() {
         [511, 512, 4095].map(|x| ramp[(x, 4095)][0]),
         [0, 0b0010_0100, 255]
     );
+}
+
+#[test]
+fn a_generic_figure_is_assumed_until_it_is_stated_and_that_outlasts_a_save() {
+    use PanelFigure::{Brightness, Contrast, DotOrder, DotPitch, Gamma, Red};
+    let import = from_modeline("9 480 488 492 535 272 278 281 293").unwrap();
+    let mut panel = import.to_panel().unwrap();
+    let assumed = |panel: &Panel| {
+        [Brightness, Contrast, Gamma, Red, DotPitch, DotOrder].map(|it| panel.is_assumed(it))
+    };
+    assert_eq!(assumed(&panel), [true; 6]);
+    assert!(!panel.to_ron().contains("stated"));
+
+    panel.state(Brightness);
+    panel.state(Gamma);
+    let mut panel = Panel::parse(Path::new("saved.ron"), &panel.to_ron()).unwrap();
+    assert_eq!(assumed(&panel), [false, true, false, true, true, true]);
+    assert_eq!(panel.optical.gamma.reason(), Some("Chosen by the user."));
+    // An inspection goes by this flag, and judges no optical reading while it is set.
+    assert!(panel.optical.generic);
+
+    panel.notes.colours_are_stated = true;
+    panel.notes.active_area_is_stated = true;
+    assert_eq!(assumed(&panel), [false, true, false, false, false, true]);
+    panel.optical.generic = false;
+    assert_eq!(assumed(&panel), [false, false, false, false, false, true]);
 }

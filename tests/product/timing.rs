@@ -1,3 +1,4 @@
+use panelbench::panel::{Panel, Wiring};
 use serde_json::{Value, json};
 
 use crate::support::{self, panelbench};
@@ -244,4 +245,31 @@ fn an_stns_80_hz_is_a_recommendation() {
             "{messages}"
         );
     }
+}
+
+#[test]
+fn a_panel_that_is_no_plain_parallel_one_is_said_to_be_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("panel.ron");
+    let import = panelbench::import::from_modeline("9 480 488 492 535 272 278 281 293").unwrap();
+    let mut panel = import.to_panel().unwrap();
+    let warnings = |panel: &Panel| {
+        panel.save(&path).unwrap();
+        let report = support::json(folder.path(), "timing --panel panel.ron");
+        report["warnings"].to_string()
+    };
+    assert!(!warnings(&panel).contains("Pico"));
+    panel.notes.wiring = [
+        (Wiring::Lvds, "its source has panel-lvds".into()),
+        (Wiring::StartUpTable, "".into()),
+    ]
+    .into();
+    let said = warnings(&panel);
+    assert!(said.contains(
+        "The panel takes LVDS, and not parallel RGB (its source has panel-lvds): a Pico"
+    ));
+    assert!(said.contains(
+        "The panel needs a start-up table of commands, and stays dark without it: a Pico"
+    ));
+    assert_eq!(Panel::load(&path).unwrap(), panel);
 }

@@ -1,7 +1,9 @@
 //! A panel's figures as the sections and rows of a datasheet.
 
 use super::timing_rows::timing;
-use crate::panel::{AtTemperature, Backlight, Chromaticity, Limits, Mode, Panel, Size, Sourced};
+use crate::panel::{
+    AtTemperature, Backlight, Chromaticity, Limits, Mode, Panel, PanelFigure, Size, Sourced,
+};
 
 pub enum Value {
     /// Minimum, typical and maximum, and their unit.
@@ -21,6 +23,10 @@ pub struct Row {
 impl Row {
     fn own_if(self, is_own: bool) -> Self {
         Self { is_own, ..self }
+    }
+
+    fn own_if_stated(self, panel: &Panel, figure: PanelFigure) -> Self {
+        self.own_if(!panel.is_assumed(figure))
     }
 
     pub fn inferred_for(self, reason: &Option<String>) -> Self {
@@ -157,7 +163,7 @@ pub fn sections(panel: &Panel) -> Vec<Section> {
 
 fn mechanical(panel: &Panel) -> Vec<Row> {
     let (pixels, mechanical) = (panel.pixels, &panel.mechanical);
-    let has_own_area = panel.notes.active_area_is_stated;
+    let has_own_area = !panel.is_assumed(PanelFigure::DotPitch);
     let mut rows = vec![
         text("Pixels", format!("{} × {}", pixels.width, pixels.height)).own_if(true),
         text("Bits a dot", pixels.bits_per_dot)
@@ -176,7 +182,8 @@ fn mechanical(panel: &Panel) -> Vec<Row> {
     rows.extend(mechanical.dot_size_mm.map(|dot| size("Dot size", dot)));
     rows.extend([
         text("Dot order", words(mechanical.dot_order).to_uppercase())
-            .inferred_for(&panel.notes.dot_order_inferred),
+            .inferred_for(&panel.notes.dot_order_inferred)
+            .own_if_stated(panel, PanelFigure::DotOrder),
         text("Polarizer", &mechanical.polarizer),
         figure(
             "Mass",
@@ -223,8 +230,9 @@ fn electrical(panel: &Panel) -> Vec<Row> {
 fn optical(panel: &Panel) -> Vec<Row> {
     let optical = &panel.optical;
     let mut rows = vec![
-        figure("Brightness", optical.brightness_cd_m2, "cd/m²"),
-        figure("Contrast", optical.contrast, ""),
+        figure("Brightness", optical.brightness_cd_m2, "cd/m²")
+            .own_if_stated(panel, PanelFigure::Brightness),
+        figure("Contrast", optical.contrast, "").own_if_stated(panel, PanelFigure::Contrast),
     ];
     let axes = |name: &str, colour: &Chromaticity| {
         [
@@ -232,18 +240,18 @@ fn optical(panel: &Panel) -> Vec<Row> {
             figure(format!("{name} y"), colour.y, ""),
         ]
     };
-    for (name, colour) in [
-        ("Red", optical.red),
-        ("Green", optical.green),
-        ("Blue", optical.blue),
-        ("White", optical.white),
+    for (name, colour, figure) in [
+        ("Red", optical.red, PanelFigure::Red),
+        ("Green", optical.green, PanelFigure::Green),
+        ("Blue", optical.blue, PanelFigure::Blue),
+        ("White", optical.white, PanelFigure::White),
     ] {
-        rows.extend(axes(name, &colour).map(|row| row.own_if(panel.notes.colours_are_stated)));
+        rows.extend(axes(name, &colour).map(|row| row.own_if_stated(panel, figure)));
     }
     rows.extend(axes("Black", optical.black.value()).map(|row| sourced(&optical.black, |_| row)));
     rows.extend([
-        figure("Rise time", optical.rise_ms, "ms"),
-        figure("Fall time", optical.fall_ms, "ms"),
+        figure("Rise time", optical.rise_ms, "ms").own_if_stated(panel, PanelFigure::Rise),
+        figure("Fall time", optical.fall_ms, "ms").own_if_stated(panel, PanelFigure::Fall),
         text(
             "Undriven",
             if optical.mode == Mode::NormallyWhite {
@@ -251,9 +259,15 @@ fn optical(panel: &Panel) -> Vec<Row> {
             } else {
                 "black"
             },
-        ),
+        )
+        .own_if_stated(panel, PanelFigure::Mode),
         sourced(&optical.viewing_deg, |deg| {
-            let name = format!("View to contrast {}", optical.viewing_contrast);
+            let mut name = format!("View to contrast {}", optical.viewing_contrast);
+            if panel.is_assumed(PanelFigure::ViewingContrast)
+                && !panel.is_assumed(PanelFigure::ViewingAngles)
+            {
+                name += " (generic)";
+            }
             text(
                 name,
                 format!(
@@ -261,12 +275,14 @@ fn optical(panel: &Panel) -> Vec<Row> {
                     deg.up, deg.down, deg.left, deg.right
                 ),
             )
-        }),
+        })
+        .own_if_stated(panel, PanelFigure::ViewingAngles),
         sourced(&optical.gray_inversion, |side| {
             text("Grays invert from", words(side))
-        }),
+        })
+        .own_if_stated(panel, PanelFigure::GrayInversion),
         sourced(&optical.gamma, |gamma| text("Gamma", gamma))
-            .own_if(optical.gamma.reason().is_none()),
+            .own_if_stated(panel, PanelFigure::Gamma),
         text(
             "Measured",
             format!(

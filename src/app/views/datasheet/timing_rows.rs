@@ -5,7 +5,11 @@ use crate::panel::{Blanking, Notes, Panel, PeriodLimits, TftTiming, Timing};
 
 pub fn timing(panel: &Panel) -> Vec<Row> {
     match &panel.timing {
-        Timing::Tft(tft) => tft_timing(tft, &panel.notes),
+        Timing::Tft(tft) => {
+            let warnings = panel.wiring_warnings().into_iter();
+            let wiring = warnings.map(|warning| text("Wiring", warning));
+            wiring.chain(tft_timing(tft, &panel.notes)).collect()
+        }
         Timing::DualStn(stn) => {
             let mut rows = vec![
                 figure("Clock, CP", stn.clock_mhz, "MHz"),
