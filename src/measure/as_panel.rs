@@ -64,6 +64,9 @@ impl Record {
         )
         .trim_end()
         .to_owned();
+        if let Some(backlight) = figures.backlight {
+            own.summary += &format!("; backlight {backlight}");
+        }
         own.specification.number = format!(
             "{how}; all but the light head on is from {}",
             panel.specification.number

@@ -21,7 +21,7 @@ pub enum Export {
 }
 
 /// The columns of the CSV, which are also the fields of a patch in the JSON.
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 17] = [
     "patch",
     "r",
     "g",
@@ -38,6 +38,7 @@ const COLUMNS: [&str; 16] = [
     "vcont_v",
     "instrument",
     "simulated",
+    "backlight_is_set",
 ];
 
 const TI3_ORIGINATOR: &str = "ORIGINATOR \"panelbench\"";
@@ -75,6 +76,7 @@ fn cells(
         at_s,
         sample,
     }: &Reading,
+    record: &Record,
     top: u8,
 ) -> [serde_json::Value; COLUMNS.len()] {
     let level = |dot: usize| {
@@ -107,6 +109,7 @@ fn cells(
         json!(sample.vcont_mv.map(|mv| f64::from(mv) / 1e3)),
         json!(sample.instrument),
         json!(sample.simulated),
+        json!(record.backlight_is_set),
     ]
 }
 
@@ -115,11 +118,13 @@ fn csv(record: &Record, panel: &Panel) -> Result<Vec<u8>, csv::Error> {
     let mut writer = csv::Writer::from_writer(Vec::from("\u{feff}"));
     writer.write_record(COLUMNS)?;
     for reading in &record.readings {
-        writer.write_record(cells(reading, panel.max_level()).map(|cell| match cell {
-            serde_json::Value::Null => String::new(),
-            serde_json::Value::String(text) => inert(&text),
-            other => other.to_string(),
-        }))?;
+        writer.write_record(
+            cells(reading, record, panel.max_level()).map(|cell| match cell {
+                serde_json::Value::Null => String::new(),
+                serde_json::Value::String(text) => inert(&text),
+                other => other.to_string(),
+            }),
+        )?;
     }
     Ok(writer.into_inner().map_err(|error| error.into_error())?)
 }
@@ -154,11 +159,18 @@ fn ti3(record: &Record, panel: &Panel) -> Option<String> {
     };
     let title = format!("{mark}{} {}", record.panel, record.serial)
         .replace(|letter: char| letter == '"' || letter.is_control(), " ");
+    let backlight = record.backlight()?;
+    let keyword = match backlight.is_set {
+        Some(true) => "BACKLIGHT_PERCENT",
+        _ => "BACKLIGHT_ASKED_PERCENT",
+    };
     Some(format!(
         "CTI3\n\nDESCRIPTOR \"{}\"\n{TI3_ORIGINATOR}\nDEVICE_CLASS \"DISPLAY\"\nCOLOR_REP \"RGB_XYZ\"\n\
+         KEYWORD \"{keyword}\"\n{keyword} \"{}\"\n\
          LUMINANCE_XYZ_CDM2 \"{}\"\nNORMALIZED_TO_Y_100 \"YES\"\n\nNUMBER_OF_FIELDS 7\nBEGIN_DATA_FORMAT\n\
          SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z\nEND_DATA_FORMAT\n\nNUMBER_OF_SETS {}\nBEGIN_DATA\n{}END_DATA\n",
         title.trim_end(),
+        backlight.percent,
         numbers(white),
         rows.len(),
         rows.concat()
@@ -183,9 +195,13 @@ impl Record {
             COLUMNS
                 .map(str::to_owned)
                 .into_iter()
-                .zip(cells(reading, panel.max_level()))
+                .zip(cells(reading, self, panel.max_level()))
                 .collect::<serde_json::Map<_, _>>()
         };
+        let breaks = self
+            .breaks
+            .iter()
+            .map(|it| json!({ "before": it.before.name(panel.max_level()), "at_s": it.at_s }));
         let [done, all] = self.progress(panel);
         let rows = figures.rows(panel);
         json!({
@@ -197,6 +213,9 @@ impl Record {
             "complete": done == all,
             "instruments": self.instruments(),
             "settling_ms": settling_time(panel).as_secs_f64() * 1e3,
+            "backlight_percent": figures.backlight.map(|backlight| backlight.percent),
+            "backlight_is_set": self.backlight_is_set,
+            "breaks": breaks.collect::<Vec<_>>(),
             "white_cd_m2": figures.white_cd_m2,
             "black_cd_m2": figures.black_cd_m2,
             "contrast": exact(figures.contrast),

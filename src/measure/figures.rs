@@ -1,6 +1,7 @@
 //! What follows from a record's readings. A figure whose readings are missing is `None`.
 
 use super::colour::{NTSC_TRIANGLE, cct_and_duv, gamma, gamut_percent};
+use super::conditions::Backlight;
 use super::patch::{Bars, CHANNELS, view};
 use super::record::Contrast;
 use super::{Patch, Record};
@@ -20,6 +21,7 @@ pub struct Curve {
 }
 
 pub struct Figures {
+    pub backlight: Option<Backlight>,
     pub white_cd_m2: Option<f64>,
     pub black_cd_m2: Option<f64>,
     pub contrast: Option<Contrast>,
@@ -105,6 +107,7 @@ impl Figures {
         let mut vcont_search: Vec<_> = record.searched_mv().filter_map(at_voltage).collect();
         vcont_search.sort_by(|a, b| a[0].total_cmp(&b[0]));
         Self {
+            backlight: record.backlight(),
             white_cd_m2: record.size(field(true)),
             black_cd_m2: record.size(field(false)),
             contrast: record.contrast(field),

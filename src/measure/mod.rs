@@ -3,6 +3,7 @@
 
 mod as_panel;
 mod colour;
+mod conditions;
 mod export;
 mod figures;
 mod patch;

@@ -5,6 +5,7 @@ use std::path::Path;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::conditions::Break;
 use super::plan::MAX_ANGLE_DEG;
 use super::{MAX_WARM_UP_MIN, Patch, Plan};
 use crate::files::{self, FileError, Version, is_default};
@@ -38,6 +39,11 @@ pub struct Record {
     pub skipped: Vec<Patch>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub remarks: Vec<String>,
+    /// Whether the bridge could set the backlight's level that the readings give. `None` if that is not known.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub backlight_is_set: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub breaks: Vec<Break>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,6 +118,8 @@ impl Record {
             readings: Vec::new(),
             skipped: Vec::new(),
             remarks: Vec::new(),
+            backlight_is_set: None,
+            breaks: Vec::new(),
         }
     }
 
@@ -135,7 +143,7 @@ impl Record {
                 ));
             }
         }
-        let at_s = Timestamp::now().duration_since(self.begun).as_millis() as f64 / 1e3;
+        let at_s = self.elapsed_s();
         self.forget(patch);
         self.readings.push(Reading {
             patch,
@@ -143,6 +151,10 @@ impl Record {
             sample,
         });
         Ok(())
+    }
+
+    pub(super) fn elapsed_s(&self) -> f64 {
+        Timestamp::now().duration_since(self.begun).as_millis() as f64 / 1e3
     }
 
     /// Passes over `patch`, and over the black that would go with it.

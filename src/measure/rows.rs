@@ -1,6 +1,7 @@
 //! The figures in words, each beside the datasheet's. The terminal, the report and the window share them.
 
 use super::colour::{NTSC_TRIANGLE, cct_and_duv, gamut_percent};
+use super::conditions::Backlight;
 use super::plan::stated_angles_deg;
 use super::record::Contrast;
 use super::{Figures, Record};
@@ -260,6 +261,11 @@ impl Figures {
         {
             rows.quantity(quantity.label(), quantity, current, 2);
         }
+        rows.text(
+            "Backlight",
+            self.backlight.map(|backlight| backlight.to_string()),
+            String::new(),
+        );
     }
 }
 
@@ -292,15 +298,8 @@ impl Record {
                 )
             ));
         }
-        if let Some(percent) = self
-            .readings
-            .iter()
-            .map(|reading| reading.sample.backlight_percent)
-            .min()
-            .filter(|&percent| percent < 100)
-        {
-            cautions.push(format!("the backlight was at {percent} %, and the datasheet's figures are at its rated current"));
-        }
+        cautions.extend(figures.backlight.and_then(Backlight::caution));
+        cautions.extend(self.breaks.iter().map(|it| it.caution(panel.max_level())));
         if !self.is_simulated()
             && !self.readings.is_empty()
             && !panel.optical.generic

@@ -160,6 +160,74 @@ fn among_generic_optics_only_colours_that_were_stated_stand_beside_the_readings(
     }
 }
 
+fn exported(export: Export, record: &Record, panel: &Panel) -> String {
+    String::from_utf8(export.bytes(record, panel).unwrap()).unwrap()
+}
+
+#[test]
+fn every_export_tells_a_backlight_that_was_set_from_one_that_was_only_asked_for() {
+    let (panel, mut record) = measure(TFT, Plan::default(), |_, task| {
+        task.levels().map(|level| by_gamma(level, 2.2))
+    });
+    for (is_set, words, cell, keyword) in [
+        (Some(true), "set by the bridge", "true", "BACKLIGHT"),
+        (Some(false), "only asked for", "false", "BACKLIGHT_ASKED"),
+        (None, "not known to be set", "", "BACKLIGHT_ASKED"),
+    ] {
+        record.backlight_is_set = is_set;
+        let text = |export| exported(export, &record, &panel);
+        assert!(text(Export::Report).contains(&format!("100 %, {words}")));
+        assert!(text(Export::Csv).ends_with(&format!(",false,{cell}\n")));
+        assert!(text(Export::Ti3).contains(&format!("\n{keyword}_PERCENT \"100\"\n")));
+        assert!(
+            record
+                .as_panel(&panel, "own")
+                .unwrap()
+                .summary
+                .ends_with(words)
+        );
+        let json = record.json(&panel);
+        assert_eq!(json["backlight_is_set"].as_bool(), is_set);
+        assert_eq!(
+            json["warnings"].to_string().contains("only asked for"),
+            is_set == Some(false)
+        );
+    }
+}
+
+#[test]
+fn a_later_bridge_cannot_vouch_for_the_backlight_of_earlier_readings() {
+    let (_, mut record) = measure(TFT, Plan::default(), |_, _| [1.0; 3]);
+    for (is_set, known) in [(true, None), (false, Some(false)), (true, Some(false))] {
+        record.note_backlight(is_set);
+        assert_eq!(record.backlight_is_set, known);
+    }
+    record.readings.clear();
+    record.note_backlight(true);
+    assert_eq!(record.backlight_is_set, Some(true));
+}
+
+#[test]
+fn each_break_is_saved_and_is_a_warning_that_says_where_it_was() {
+    let (panel, mut record) = measure(TFT, Plan::default(), |_, _| [1.0; 3]);
+    for patch in [Patch::WarmUp(3), Patch::WarmUp(3), Patch::Field([16; 3])] {
+        record.note_break(patch);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("record.ron");
+    record.save(&path).unwrap();
+    let opened = Record::load(&path, &panel).unwrap();
+    let json = opened.json(&panel);
+    assert_eq!(json["breaks"][1]["before"], "gray-16");
+    for text in [
+        json["warnings"].to_string(),
+        exported(Export::Report, &opened, &panel),
+    ] {
+        assert_eq!(text.matches("was powered again").count(), 2);
+        assert!(text.contains("break in the warm-up") && text.contains("before warm-up-3"));
+    }
+}
+
 /// What a person or another program might leave in a record.
 fn odd_value() -> impl Strategy<Value = Value> {
     let number = || select(vec![0.0, 1e-320, 1e-6, 0.3, 250.0, 9e8, -1.0, f64::NAN]);

@@ -38,7 +38,7 @@ fn a_tft_measures_as_its_datasheet_says_and_every_output_says_that_it_is_simulat
         read("a.csv")
             .lines()
             .skip(1)
-            .all(|row| row.ends_with(",true"))
+            .all(|row| row.contains(",the simulated meter,true,"))
     );
     assert!(String::from_utf8_lossy(&run(home.path(), &arguments).stdout).contains("Simulated"));
 
@@ -138,6 +138,9 @@ fn a_record_of_version_1_opens_whole() {
         &format!("measure --port sim --panel {STN} --resume a.ron"),
     );
     assert_eq!(measured["serial"], "A7");
+    // It does not say whether its bridge could set the backlight.
+    assert_eq!(measured["backlight_percent"], 100);
+    assert!(measured["backlight_is_set"].is_null());
     assert_near(&measured["white_cd_m2"], 200.0, 0.1);
     assert_near(&measured["iee_ma"], 11.9, 1e-9);
     assert_eq!(
