@@ -93,7 +93,7 @@ fn properties(facts: &Facts, binding: Binding) -> String {
         text += &property("de-active", is_high, &[TimingPart::Enable]);
     }
     if facts.mode.sampling_edge.is_some() {
-        let is_rising = Ranged::single(!facts.drives_on_falling_edge());
+        let is_rising = Ranged::single(!facts.is_sampled_on_rising_edge());
         text += &property("pixelclk-active", is_rising, &[TimingPart::Edge]);
     }
     text

@@ -36,7 +36,7 @@ fn write(facts: &Facts) -> String {
         ("de_idle_high", facts.is_enable_low(), TimingPart::Enable),
         (
             "pclk_active_neg",
-            facts.drives_on_falling_edge(),
+            !facts.is_sampled_on_rising_edge(),
             TimingPart::Edge,
         ),
     ] {

@@ -144,8 +144,8 @@ impl Facts {
         self.mode.enable == Some(Enable::ActiveLow)
     }
 
-    /// Drivers name the edge on which they drive data, which is the one that is not sampled.
-    pub fn drives_on_falling_edge(&self) -> bool {
+    /// Most forms name the other edge, on which data is driven.
+    pub fn is_sampled_on_rising_edge(&self) -> bool {
         self.mode.sampling_edge == Some(Edge::Rising)
     }
 

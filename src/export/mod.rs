@@ -125,6 +125,9 @@ impl Form {
         if let lead @ 1.. = tft.vsync_lead_clocks.value() {
             dropped.push(format!("VSYNC's lead of {lead} clocks"));
         }
+        if !panel.notes.wiring.is_empty() {
+            dropped.push("the panel's wiring (not plain parallel RGB)".to_owned());
+        }
         if facts.area_mm.is_some() && !self.holds.contains(&Extra::Area) {
             dropped.push("the size in millimetres".to_owned());
         }

@@ -83,7 +83,7 @@ fn description(facts: &Facts) -> String {
     let format = if bits > 6 { "888_1X24" } else { "666_1X18" };
     text += &format!("\t.bus_format = MEDIA_BUS_FMT_RGB{format},\n");
     let enable = level(!facts.is_enable_low());
-    let edge = if facts.drives_on_falling_edge() {
+    let edge = if facts.is_sampled_on_rising_edge() {
         "POS"
     } else {
         "NEG"

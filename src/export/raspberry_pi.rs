@@ -32,7 +32,7 @@ fn write(facts: &mut Facts) -> String {
         ("hsync-invert", !facts.is_sync_high(0)),
         ("vsync-invert", !facts.is_sync_high(1)),
         ("de-invert", facts.is_enable_low()),
-        ("pixclk-invert", facts.drives_on_falling_edge()),
+        ("pixclk-invert", facts.is_sampled_on_rising_edge()),
         ("rgb888", facts.bits_per_dot > 6),
     ];
     let set = flags.iter().filter(|(_, is_set)| *is_set);

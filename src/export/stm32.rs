@@ -63,7 +63,7 @@ fn ends(axis: Axis) -> [u32; 4] {
 
 fn polarities(facts: &Facts) -> String {
     let level = |is_set| if is_set { "AH" } else { "AL" };
-    let clock = if facts.drives_on_falling_edge() {
+    let clock = if facts.is_sampled_on_rising_edge() {
         "IIPC"
     } else {
         "IPC"

@@ -40,6 +40,7 @@ fn read(connector: &Connector, mode: Mode) -> Result<Import, Fault> {
     );
     set_drm_flags(&mut import, &Figure::new("flags", None, mode.flags.into()))?;
     import.call(&format!("{} {}", connector.name, import.name));
+    import.note_connector(&connector.name);
     let mut import = Monitor::with_edid(
         Some(&connector.edid[..]).filter(|edid| !edid.is_empty()),
         connector.size_mm.map(i64::from),

@@ -1,4 +1,5 @@
-//! ESP-IDF's `esp_lcd_rgb_timing_t`, alone or inside an `esp_lcd_rgb_panel_config_t`.
+//! ESP-IDF's `esp_lcd_rgb_timing_t`, alone or inside an `esp_lcd_rgb_panel_config_t`, and the
+//! `video_timing` of a DSI panel.
 
 use bridge_core::config::{Edge, Enable, Level};
 
@@ -8,7 +9,8 @@ use super::figures::{Clock, Figure, Sweep, gather};
 use super::formats::{Format, Sign};
 use super::source::{Fault, Source, pattern};
 use super::timings::{Candidate, Standing, limited};
-use super::{Import, depth};
+use super::{Import, depth, wiring};
+use crate::panel::Wiring;
 
 pub const FORMAT: Format = Format {
     name: "ESP-IDF RGB timing",
@@ -45,12 +47,19 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let apart = program.structs().find(is_apart);
     let width = program.structs_with("data_width").next();
     let is_single = timings.len() == 1;
+    let start_up_sign = wiring::start_up_sign(program.names());
     let candidate = |timing: Struct| {
         let mut names = timing.path();
         names.push(names.join("."));
         let config = timing.parent().filter(|config| config.has("data_width"));
         let config = config.or(width.filter(|_| is_single));
         let import = read_timing(timing, apart.filter(|_| is_single), config).map(|mut import| {
+            // Of several timings, only a name of its own tells which one has the table.
+            import.note_start_up_table(if is_single {
+                start_up_sign
+            } else {
+                wiring::start_up_sign(names.iter().map(String::as_str))
+            });
             if let Some(flags) = apart {
                 let fate = if is_single {
                     "taken for its own"
@@ -79,21 +88,15 @@ fn read_timing(
     apart: Option<Struct>,
     config: Option<Struct>,
 ) -> Result<Import, Fault> {
+    if timing.has("h_size") {
+        return read_dsi_timing(timing);
+    }
     // The clock often comes from a board's header or the build's configuration.
     let clock = match timing.figure("pclk_hz") {
         Ok(hz) => Clock::of_hz(hz)?,
         Err(fault) => Clock::unknown(fault.cause),
     };
-    // C makes 0 of a field that an initializer leaves out.
-    let or_zero = |name| Ok(timing.get(name)?.unwrap_or(Figure::new(name, None, 0)));
-    let sweeps = gather([("h_res", 0), ("v_res", 1)], |(active, axis)| {
-        let [front, sync, back] = gather(BLANKING[axis], or_zero)?;
-        Sweep::of_lengths([timing.figure(active)?, front, sync, back])
-    })?;
-    let mut import = Import::new(clock, sweeps);
-    for name in BLANKING.as_flattened().iter().filter(|it| !timing.has(it)) {
-        import.warn(format!("{name} is left out, which makes it 0"));
-    }
+    let mut import = read_lengths(timing, clock, ["h_res", "v_res"])?;
     let own = timing.member("flags");
     set_polarities(&mut import, |name| {
         let place = FLAGS.iter().position(|&flag| flag == name).unwrap_or(0);
@@ -107,15 +110,56 @@ fn read_timing(
         };
         Ok(value.is_some_and(|value| value != 0))
     })?;
-    if let Some(width) = config.and_then(|config| import.lenient(config.get("data_width"))) {
-        import.set_depth("data_width", depth::of_bus_width(width.value));
+    if let Some(config) = config {
+        read_bus(config, &mut import);
     }
     let repeats = [Some(timing), own].into_iter().flatten();
     import.warnings.extend(repeats.filter_map(Struct::warning));
     Ok(import)
 }
 
-/// The flags name a signal's idle level, and the edge on which data is driven.
+/// A DSI panel's timing has no polarities, and its clock is in the struct round it.
+fn read_dsi_timing(timing: Struct) -> Result<Import, Fault> {
+    let config = timing.parent().unwrap_or(timing);
+    let clock = match config.figure("dpi_clock_freq_mhz") {
+        Ok(mhz) => Clock::in_units(mhz, 1_000_000)?,
+        Err(fault) => Clock::unknown(fault.cause),
+    };
+    let mut import = read_lengths(timing, clock, ["h_size", "v_size"])?;
+    import.note_wiring_from(Some(Wiring::Dsi), "a video_timing with h_size");
+    import.warnings.extend(timing.warning());
+    Ok(import)
+}
+
+fn read_lengths(timing: Struct, clock: Clock, size: [&str; 2]) -> Result<Import, Fault> {
+    // C makes 0 of a field that an initializer leaves out.
+    let or_zero = |name| Ok(timing.get(name)?.unwrap_or(Figure::new(name, None, 0)));
+    let sweeps = gather([0, 1], |axis| {
+        let [front, sync, back] = gather(BLANKING[axis], or_zero)?;
+        Sweep::of_lengths([timing.figure(size[axis])?, front, sync, back])
+    })?;
+    let mut import = Import::new(clock, sweeps);
+    for name in BLANKING.as_flattened().iter().filter(|it| !timing.has(it)) {
+        import.warn(format!("{name} is left out, which makes it 0"));
+    }
+    Ok(import)
+}
+
+/// Eight lines carry a pixel in several clocks, unless a pixel has only eight bits.
+fn read_bus(config: Struct, import: &mut Import) {
+    let Some(width) = import.lenient(config.get("data_width")) else {
+        return;
+    };
+    let pixel_bits = config.get("bits_per_pixel").ok().flatten();
+    if width.value == 8 && pixel_bits.is_none_or(|bits| bits.value != 8) {
+        import.note_wiring_from(Some(Wiring::SerialRgb), "a data_width of 8");
+    } else {
+        import.set_depth("data_width", depth::of_bus_width(width.value));
+    }
+}
+
+/// The flags name a signal's idle level, and the edge on which the panel samples: `pclk_active_neg`
+/// sets `LCD_CK_OUT_EDGE`, which makes the clock high in the first half of each pixel.
 pub fn set_polarities(
     import: &mut Import,
     is_set: impl Fn(&str) -> Result<bool, Fault>,
@@ -126,6 +170,6 @@ pub fn set_polarities(
         Ok(Some([Level::Low, Level::High][place(name)?]))
     })?;
     mode.enable = Some([Enable::ActiveHigh, Enable::ActiveLow][place("de_idle_high")?]);
-    mode.sampling_edge = Some([Edge::Falling, Edge::Rising][place("pclk_active_neg")?]);
+    mode.sampling_edge = Some([Edge::Rising, Edge::Falling][place("pclk_active_neg")?]);
     Ok(())
 }

@@ -24,7 +24,9 @@ mod raspberry_pi;
 mod source;
 mod stm32;
 mod timings;
+mod wiring;
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -40,7 +42,7 @@ pub(crate) use timings::Timings;
 
 use self::figures::{Clock, Sweep};
 use crate::files::FileError;
-use crate::panel::{Chromaticity, Limits, PorchLimits, Size, TimingPart, VideoMode};
+use crate::panel::{Chromaticity, Limits, PorchLimits, Size, TimingPart, VideoMode, Wiring};
 
 const USUAL_REFRESH_HZ: f64 = 60.0;
 const LIKELY_REFRESH_HZ: RangeInclusive<f64> = 20.0..=250.0;
@@ -66,6 +68,8 @@ pub struct Import {
     colours: Option<[Chromaticity; 4]>,
     /// The parts that have a value although the source does not settle them, each with the reason.
     guesses: Vec<(TimingPart, String)>,
+    /// How the panel differs from a plain parallel one, each with what shows it.
+    wiring: BTreeMap<Wiring, String>,
     /// What in the source is odd, or was passed over.
     pub warnings: Vec<String>,
     /// Those of the warnings that lapse when the user sets another clock.
@@ -109,6 +113,7 @@ impl Import {
             gamma: None,
             colours: None,
             guesses: Vec::new(),
+            wiring: BTreeMap::new(),
             warnings: [line.remarks, frame.remarks].concat(),
             clock_warnings: Vec::new(),
         };

@@ -57,7 +57,13 @@ fn keyword_line() -> &'static regex::Regex {
 }
 
 fn read_all(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
-    distinct(Span::of(source).find(keyword_line()).map(candidate))
+    // The X log lists its modes by connector.
+    let heading = pattern!(r"^.*\b(?:modes|EDID) for output\h+(\S+)");
+    distinct(Span::of(source).sections(heading).flat_map(|section| {
+        let connector = section.capture(heading).map(|[name]| name.text);
+        let modes = section.find(keyword_line()).map(candidate);
+        modes.map(move |mode| mode.on(connector))
+    }))
 }
 
 fn candidate(line: Span) -> Candidate {

@@ -105,6 +105,7 @@ impl Import {
         };
         panel.summary = format!("Imported TFT, {:.0} Hz, {optics}", self.mode.refresh_hz());
         panel.specification.number.clone_from(&self.source);
+        panel.notes.wiring.clone_from(&self.wiring);
         self.set_geometry(&mut panel);
         self.set_light(&mut panel);
         if let Timing::Tft(tft) = &mut panel.timing {

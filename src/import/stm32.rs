@@ -4,13 +4,14 @@
 
 use bridge_core::config::{Edge, Enable, Level};
 
-use super::Import;
 use super::c::{Program, Struct};
 use super::fields::Fields;
 use super::figures::{Clock, Figure, Sweep, gather};
 use super::formats::{Format, Sign};
 use super::source::{Fault, Source, Span, pattern};
 use super::timings::{Candidate, Standing, limited};
+use super::{Import, wiring};
+use crate::panel::Wiring;
 
 pub const FORMAT: Format = Format {
     name: "STM32 LTDC set-up",
@@ -76,8 +77,19 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let clock_hz = clock_hz.transpose()?;
     let names = ["AccumulatedHBP", "LTDC_AccumulatedHBP", "BPCR"];
     let is_timing = |found: &Struct| names.iter().any(|name| found.has(name));
+    // The LTDC also feeds the DSI host, on the chips that have one.
+    let dsi_host =
+        pattern!(r"^(HAL_DSI_(Init|Config|Start)|DSI_(Handle|VidCfg)TypeDef|hdsi|MX_DSIHOST)");
+    let dsi_sign = program.names().find(|name| dsi_host.is_match(name));
+    let start_up_sign = wiring::start_up_sign(program.names());
     let candidate = |found: Struct| {
-        let import = read_timing(found, clock_hz.clone());
+        let import = read_timing(found, clock_hz.clone()).map(|mut import| {
+            if let Some(name) = dsi_sign {
+                import.note_wiring_from(Some(Wiring::Dsi), name);
+            }
+            import.note_start_up_table(start_up_sign);
+            import
+        });
         Candidate::new(found.path(), Standing::Native, import)
     };
     limited(program.structs().filter(is_timing).map(candidate))

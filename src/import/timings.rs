@@ -31,6 +31,8 @@ pub(super) struct Candidate {
     pub standing: Standing,
     pub is_enabled: bool,
     pub import: Result<Import, Fault>,
+    /// The connectors that a listing has it on.
+    pub connectors: Vec<String>,
 }
 
 impl Candidate {
@@ -40,6 +42,7 @@ impl Candidate {
             standing,
             is_enabled: true,
             import,
+            connectors: Vec::new(),
         }
     }
 
@@ -53,6 +56,21 @@ impl Candidate {
             names.push(format!("{size}@{hz:.2}"));
         }
         Self::new(names, standing, import)
+    }
+
+    /// The same mode, which also answers to the name of its `connector`.
+    pub fn on(mut self, connector: Option<&str>) -> Self {
+        self.names.extend(connector.map(str::to_owned));
+        self.connectors.extend(connector.map(str::to_owned));
+        self
+    }
+
+    /// The connector called `wanted`, or else the first.
+    fn connector(&self, wanted: Option<&str>) -> Option<&String> {
+        let is_wanted =
+            |name: &&String| wanted.is_some_and(|it| name.eq_ignore_ascii_case(it.trim()));
+        let named = self.connectors.iter().find(is_wanted);
+        named.or(self.connectors.first())
     }
 
     fn rank(&self) -> (bool, Standing) {
@@ -86,6 +104,8 @@ pub(super) fn distinct(found: impl Iterator<Item = Candidate>) -> Result<Vec<Can
                 let is_new =
                     |name: &String| !old.names.contains(name) && old.names.len() < MAX_LISTED;
                 let names: Vec<String> = new.names.into_iter().filter(is_new).collect();
+                old.connectors
+                    .extend(new.connectors.into_iter().filter(|it| names.contains(it)));
                 old.names.extend(names);
             }
             None => kept.push(new),
@@ -191,6 +211,9 @@ impl Timings {
             located(fault)
         })?;
         import.source = self.source.title(self.kind);
+        if let Some(connector) = candidate.connector(wanted) {
+            import.note_connector(connector);
+        }
         if has_others {
             import.warn(format!(
                 "the timing {title} is taken; the source also has {others}"
@@ -202,6 +225,10 @@ impl Timings {
             ));
         }
         import.warnings.extend_from_slice(&self.source.warnings);
+        let wiring = import.wiring.iter();
+        import
+            .warnings
+            .extend(wiring.map(|(wiring, sign)| wiring.warning(sign)));
         for part in marked_as_assumed(self.source.text()) {
             import.guess(part, "The source marks it as assumed.");
         }

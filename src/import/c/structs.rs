@@ -2,7 +2,8 @@
 //!
 //! Nothing is run, and types are not looked at: a struct is known by the names of its fields.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
 
 use super::{Dialect, Kind, MAX_NESTING, MAX_WORDS, Token, evaluate, preprocess, too_deep};
 use crate::import::fields::Fields;
@@ -50,6 +51,7 @@ pub struct Program {
     /// What was assigned to each variable or member; `None` if that was more than one value.
     constants: HashMap<String, Option<i64>>,
     symbols: Symbols,
+    names: BTreeSet<Rc<str>>,
 }
 
 impl Program {
@@ -64,7 +66,10 @@ impl Program {
             macros,
         };
         let code = preprocess(source, &dialect)?;
+        let tokens = code.tokens.iter().chain(&code.unused_structs);
+        let names = tokens.filter(|token| token.is_name());
         let mut program = Self {
+            names: names.map(|name| name.text.clone()).collect(),
             blocks: vec![Block::default()],
             constants: HashMap::new(),
             symbols,
@@ -72,6 +77,11 @@ impl Program {
         program.take_all(code.tokens)?;
         program.take_all(code.unused_structs)?;
         Ok(program)
+    }
+
+    /// Every name that the compiler would see, of whatever kind.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|name| &**name)
     }
 
     /// Every struct that has a field or a member of this name.

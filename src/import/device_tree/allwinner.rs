@@ -3,13 +3,13 @@
 use bridge_core::config::Level;
 
 use super::tree::Node;
-use crate::import::Import;
 use crate::import::fields::{Fields, Settings};
 use crate::import::figures::{Clock, Figure, Sweep};
 use crate::import::formats::{Format, Sign};
 use crate::import::source::{Fault, Source, Span, pattern};
 use crate::import::timings::{Candidate, Standing, limited};
-use crate::panel::TimingPart;
+use crate::import::{Import, wiring};
+use crate::panel::{TimingPart, Wiring};
 
 pub(in crate::import) const FEX: Format = Format {
     name: "Allwinner configuration",
@@ -78,6 +78,8 @@ fn read(fields: &impl Fields, driver: Option<&str>) -> Result<Import, Fault> {
     if let Some(area_mm) = import.lenient(fields.pair(["lcd_width", "lcd_height"])) {
         import.set_area(area_mm);
     }
+    read_link(fields, &mut import);
+    import.note_start_up_table(wiring::start_up_sign(driver.into_iter()));
     read_depth(fields, &mut import);
     for name in ["lcd_hv_clk_phase", "lcd_io_phase", "lcd_io_cfg0"] {
         if import.lenient(fields.flag(name, [false, true])) == Some(true) {
@@ -106,10 +108,24 @@ fn sweep(active: &Figure, sync: &Figure, start: &Figure, total: &Figure) -> Resu
     Ok(Sweep::new(active.count(1)?, blanking))
 }
 
+/// The numbers are those of the driver's `disp_lcd_if` and `disp_lcd_hv_if`.
+fn read_link(fields: &impl Fields, import: &mut Import) {
+    let [interface, bus] = ["lcd_if", "lcd_hv_if"]
+        .map(|name| import.lenient(fields.get(name)).map_or(0, |it| it.value));
+    let (wiring, name, value) = match (interface, bus) {
+        (0, 0) => return,
+        (0, 12) => (Wiring::OtherLink, "lcd_hv_if", bus),
+        (0, _) => (Wiring::SerialRgb, "lcd_hv_if", bus),
+        (3, _) => (Wiring::Lvds, "lcd_if", interface),
+        (4 | 6, _) => (Wiring::Dsi, "lcd_if", interface),
+        (5, _) => (Wiring::Edp, "lcd_if", interface),
+        _ => (Wiring::OtherLink, "lcd_if", interface),
+    };
+    import.note_wiring_from(Some(wiring), &format!("{name} = {value}"));
+}
+
 fn read_depth(fields: &impl Fields, import: &mut Import) {
-    const LVDS: i64 = 3;
-    let interface = import.lenient(fields.get("lcd_if"));
-    let is_lvds = interface.is_some_and(|interface| interface.value == LVDS);
+    let is_lvds = import.wiring.contains_key(&Wiring::Lvds);
     // `lcd_frm` dithers down to the panel's depth, and is 0 for a panel that needs none.
     let names = ["lcd_lvds_colordepth", "lcd_lvds_bitwidth", "lcd_frm"];
     for name in names.into_iter().skip(if is_lvds { 0 } else { 2 }) {

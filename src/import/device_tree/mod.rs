@@ -2,6 +2,8 @@
 
 mod allwinner;
 mod blob;
+mod controller;
+mod link;
 mod overlay;
 mod property;
 mod surroundings;
@@ -12,6 +14,7 @@ mod tree;
 use std::path::Path;
 
 pub(super) use self::allwinner::FEX;
+use self::controller::Board;
 use self::tree::{Node, Tree};
 use super::Import;
 use super::c::{self, Dialect};
@@ -45,7 +48,7 @@ pub(super) const SOURCE_WITHOUT_TIMING: Format = Format {
 pub(super) const BLOB: Format = Format {
     extensions: &["dtb", "dtbo"],
     sign: Sign::Magic(&[0xd0, 0x0d, 0xfe, 0xed]),
-    read: |source| candidates(blob::read(&source.bytes)?, source),
+    read: |source| candidates(blob::read(&source.bytes)?, &[], source),
     ..SOURCE
 };
 
@@ -77,24 +80,32 @@ fn read_source(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
         let warning = format!("it includes {missing}, which it does not have beside it");
         source.warnings.push(warning);
     }
-    candidates(syntax::parse(&code.tokens)?, source)
+    candidates(syntax::parse(&code.tokens)?, &code.missing_files, source)
 }
 
-fn candidates(mut tree: Tree, source: &Source) -> Result<Vec<Candidate>, Fault> {
+fn candidates(
+    mut tree: Tree,
+    missing_files: &[String],
+    source: &Source,
+) -> Result<Vec<Candidate>, Fault> {
     overlay::apply(&mut tree)?;
     let is_timing = |node: &Node| timing::is_timing(*node) || allwinner::is_timing(*node);
     let nodes = limited(tree.walk().filter(is_timing))?;
     if nodes.is_empty() {
         return Err(no_timing(&tree, source));
     }
-    Ok(nodes.into_iter().map(candidate).collect())
+    let board = Board::of(&tree, missing_files);
+    Ok(nodes
+        .into_iter()
+        .map(|node| candidate(node, &board))
+        .collect())
 }
 
-fn candidate(node: Node) -> Candidate {
+fn candidate(node: Node, board: &Board) -> Candidate {
     let (import, is_used) = if allwinner::is_timing(node) {
         (allwinner::read_node(node), allwinner::is_used(&node))
     } else {
-        (timing::read(node), true)
+        (timing::read(node, board), true)
     };
     Candidate {
         names: names(node),
@@ -105,6 +116,7 @@ fn candidate(node: Node) -> Candidate {
         },
         is_enabled: is_used && node.ancestry().all(Node::is_okay),
         import,
+        connectors: Vec::new(),
     }
 }
 

@@ -5,7 +5,7 @@ use crate::import::fields::Fields;
 use crate::import::{Import, depth};
 
 /// A node with more children or properties than this describes a bus, and not a panel.
-const MAX_LOOKED_AT: usize = 64;
+pub const MAX_LOOKED_AT: usize = 64;
 
 /// How a property gives the depth.
 #[derive(Clone, Copy)]
@@ -72,8 +72,8 @@ fn with_owners(node: Node) -> impl Iterator<Item = Node> {
     std::iter::once(node).chain(owners.filter(|owner| !owner.is_root()))
 }
 
-/// The nodes that describe the panel's bus, from the panel's own to its controller's.
-fn wired_to<'a>(nearby: &[Node<'a>]) -> Vec<Node<'a>> {
+/// The `nearby` nodes, and the ports and endpoints in them.
+pub fn with_ports<'a>(nearby: &[Node<'a>]) -> Vec<Node<'a>> {
     let mut nodes = nearby.to_vec();
     let mut next = 0;
     while let Some(&node) = nodes.get(next).filter(|_| next < MAX_LOOKED_AT) {
@@ -83,6 +83,12 @@ fn wired_to<'a>(nearby: &[Node<'a>]) -> Vec<Node<'a>> {
         nodes.extend(node.children().take(MAX_LOOKED_AT).filter(is_wiring));
         next += 1;
     }
+    nodes
+}
+
+/// The nodes that describe the panel's bus, from the panel's own to its controller's.
+fn wired_to<'a>(nearby: &[Node<'a>]) -> Vec<Node<'a>> {
+    let mut nodes = with_ports(nearby);
     let remote_ends = nodes.iter().filter_map(|n| n.follow("remote-endpoint"));
     let controllers: Vec<Node> = remote_ends.take(4).flat_map(with_owners).collect();
     nodes.extend(controllers);

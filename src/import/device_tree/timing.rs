@@ -2,13 +2,13 @@
 
 use bridge_core::config::{Edge, Enable, Level};
 
-use super::surroundings;
+use super::controller::{self, Board};
 use super::tree::Node;
+use super::{link, surroundings};
 use crate::import::Import;
 use crate::import::fields::Fields;
 use crate::import::figures::{Clock, Sweep, gather, unsupported};
 use crate::import::source::Fault;
-use crate::panel::TimingPart;
 
 const LEVELS: [Level; 2] = [Level::Low, Level::High];
 /// The bindings name the edge on which data is driven. It is sampled on the other.
@@ -39,13 +39,13 @@ fn native_mode(list: Node) -> Option<Node> {
 }
 
 /// Zephyr keeps the size in the controller's node, and may leave the clock to the controller too.
-fn is_zephyrs(node: Node) -> bool {
+pub fn is_zephyrs(node: Node) -> bool {
     let compatibles = node.strings("compatible");
     let is_named = |name: &String| name.eq_ignore_ascii_case("zephyr,panel-timing");
     compatibles.iter().any(is_named) || is_list(node) && !node.has("hactive")
 }
 
-pub fn read(node: Node) -> Result<Import, Fault> {
+pub fn read(node: Node, board: &Board) -> Result<Import, Fault> {
     for flag in ["interlaced", "doublescan", "doubleclk"] {
         if let Some(property) = node.property(flag) {
             return Err(Fault {
@@ -68,8 +68,9 @@ pub fn read(node: Node) -> Result<Import, Fault> {
     mode.enable = node.flag("de-active", [Enable::ActiveLow, Enable::ActiveHigh])?;
     mode.sampling_edge = node.flag("pixelclk-active", SAMPLING_EDGES)?;
     let sync_edge = node.flag("syncclk-active", SAMPLING_EDGES)?;
-    follow_tilcdc(node, &mut import);
+    controller::follow(node, board, &mut import);
     import.check_sync_edge("syncclk-active", sync_edge);
+    link::read(node, board, &mut import);
     surroundings::read(node, &mut import);
     warn_of_oddities(node, &mut import);
     Ok(import)
@@ -90,25 +91,6 @@ fn sweep(node: Node, (letter, side): (char, &str)) -> Result<Sweep, Fault> {
     Sweep::of_lengths([active, front, sync, back])
 }
 
-/// Linux's tilcdc driver takes the clock's edge from `panel-info`, and always drives DE high.
-fn follow_tilcdc(node: Node, import: &mut Import) {
-    let panel = node.ancestry().nth(2);
-    let Some(info) = panel.and_then(|panel| panel.child("panel-info")) else {
-        return;
-    };
-    let edge = SAMPLING_EDGES[usize::from(!info.has("invert-pxl-clk"))];
-    if import.mode.sampling_edge.replace(edge).unwrap_or(edge) != edge {
-        import.warn("the tilcdc driver goes by invert-pxl-clk and not by pixelclk-active, which says otherwise");
-    }
-    if import.mode.enable.replace(Enable::ActiveHigh) == Some(Enable::ActiveLow) {
-        import.warn("the tilcdc driver does not read de-active, and drives DE active high");
-    }
-    if import.lenient(info.flag("sync-ctrl", [false, true])) == Some(true) {
-        let sync_edge = import.lenient(info.flag("sync-edge", [Edge::Falling, Edge::Rising]));
-        import.check_sync_edge("sync-edge", sync_edge);
-    }
-}
-
 fn warn_of_oddities(node: Node, import: &mut Import) {
     if let Some(word) = node.stray() {
         import.warn(format!(
@@ -120,18 +102,5 @@ fn warn_of_oddities(node: Node, import: &mut Import) {
         && native_mode(list).is_none()
     {
         import.warn("native-mode names none of the timings beside it");
-    }
-    let is_ltdc = |controller: Node| {
-        let names = [controller.labels(), &controller.strings("compatible")].concat();
-        names.iter().any(|name| name.contains("ltdc"))
-    };
-    if is_zephyrs(node) && node.parent().is_some_and(is_ltdc) {
-        import.warn("de-active and pixelclk-active are read as the binding defines them, but Zephyr's STM32 driver puts out the opposite of both");
-        for part in [TimingPart::Enable, TimingPart::Edge] {
-            import.guess(
-                part,
-                "As the binding defines it; an STM32 puts out the opposite.",
-            );
-        }
     }
 }

@@ -299,6 +299,14 @@ impl<'a> Node<'a> {
         self.property(name).map_or(Vec::new(), Property::strings)
     }
 
+    /// Its name without the address, its labels and its compatible strings.
+    pub fn titles(self) -> Vec<String> {
+        let name = self.name_without_address().to_owned();
+        let labels = self.labels().iter().take(8).cloned();
+        let compatibles = self.strings("compatible").into_iter();
+        compatibles.chain([name]).chain(labels).collect()
+    }
+
     /// The node that the property `name` refers to.
     pub fn follow(self, name: &str) -> Option<Self> {
         self.tree.find(&self.property(name)?.reference()?)

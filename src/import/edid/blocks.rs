@@ -7,6 +7,7 @@ use crate::import::Import;
 use crate::import::figures::{Clock, Figure, Sweep, gather, unsupported};
 use crate::import::source::Fault;
 use crate::import::timings::{Candidate, limited};
+use crate::panel::Wiring;
 
 pub const BORDERS: &str = "the timing has borders, which are counted as part of the porches";
 const CTA_861: u8 = 0x02;
@@ -64,8 +65,9 @@ pub fn monitor(bytes: &[u8]) -> Result<Monitor, Fault> {
     let base = base_block(bytes)?;
     let (descriptors, _) = base[54..126].as_chunks::<18>();
     let tagged = |tag: u8| descriptors.iter().rfind(|it| it[..4] == [0, 0, 0, tag]);
-    // Only from version 1.4 on does a digital input state its depth.
-    let depth_code = Some(base[20] >> 4 & 7).filter(|_| base[20] & 0x80 != 0 && base[19] >= 4);
+    // Only from version 1.4 on does a digital input state its depth and its interface.
+    let input = (base[20] & 0x80 != 0 && base[19] >= 4).then_some(base[20]);
+    let depth_code = input.map(|input| input >> 4 & 7);
     let area_cm = [base[21], base[22]];
     Ok(Monitor {
         name: name(base, tagged(0xfc).or(tagged(0xfe))),
@@ -85,6 +87,11 @@ pub fn monitor(bytes: &[u8]) -> Result<Monitor, Fault> {
         max_clock_mhz: tagged(0xfd)
             .map(|limits| f64::from(limits[9]) * 10.0)
             .filter(|&mhz| mhz > 0.0),
+        link: match input.map(|input| input & 0xf) {
+            Some(4) => Some(Wiring::OtherLink),
+            Some(5) => Some(Wiring::Edp),
+            _ => None,
+        },
         warnings: Vec::new(),
     })
 }

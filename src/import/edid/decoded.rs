@@ -9,15 +9,21 @@ use crate::import::figures::{Clock, Figure, Sweep, gather, unsupported};
 use crate::import::source::{Fault, Source, Span, pattern};
 use crate::import::timings::{Candidate, limited};
 use crate::numbers::parse_number;
+use crate::panel::Wiring;
 
 pub fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     // Its summaries and complaints repeat what stands above them.
     let after = pattern!(r"^(Preferred Video Timing|Native Video|Warnings:|Failures:)");
     let whole = Span::of(source);
     let text = whole.sections(after).next().unwrap_or(whole);
-    let heading = pattern!(r"^\h*(DTD\h*\d*:|Detailed mode).*");
-    let timing = |section: Span| Some(read_timing(section.find(heading).next()?, section));
-    let timings = limited(text.sections(heading).filter_map(timing))?;
+    // A timing ends with its own rows. What follows them is about other modes.
+    let timing = pattern!(
+        r"^(\h*(?:DTD\h*\d*:|Detailed mode).*)((?:\s*\n\h*(?:[HV]front\h|\d+\h+\d|[+-][hv]sync|[a-z ]*composite).*)*)"
+    );
+    let timings = text
+        .captures(timing)
+        .map(|[heading, rows]| read_timing(heading, rows));
+    let timings = limited(timings)?;
     Ok(monitor(text).candidates(timings))
 }
 
@@ -36,6 +42,7 @@ fn monitor(text: Span) -> Monitor {
     ));
     let bits = number(pattern!(r"Bits per primary color channel:\h*(\d+)"))
         .or(number(pattern!(r"(\d+) bits per primary color channel")));
+    let interface = text.capture(pattern!(r"^\h*(DisplayPort|MDDI) interface"));
     let area_mm = |sides: [Span; 2]| sides.map(|cm| cm.text.parse().unwrap_or(0) * 10);
     Monitor {
         name: product
@@ -47,6 +54,13 @@ fn monitor(text: Span) -> Monitor {
         gamma: number(pattern!(r"^\h*Gamma:\h*([\d.,]+)")),
         colours: (!colours.contains(&None)).then(|| colours.map(Option::unwrap_or_default)),
         max_clock_mhz: number(pattern!(r"max dotclock\h*(\d+)\h*MHz")),
+        link: interface.map(|[name]| {
+            if name.is("MDDI") {
+                Wiring::OtherLink
+            } else {
+                Wiring::Edp
+            }
+        }),
         warnings: Vec::new(),
     }
 }
@@ -60,7 +74,8 @@ fn read_timing(heading: Span, section: Span) -> Result<Import, Fault> {
     if let Some(descriptor) = bytes.flatten().collect::<Vec<u8>>().first_chunk() {
         return blocks::detailed_timing(descriptor);
     }
-    if pattern!(r"\dx\d+i\b|sync\h+interlaced").is_match(section.text) {
+    let interlace = pattern!(r"\dx\d+i\b|\binterlaced\b");
+    if interlace.is_match(heading.text) || interlace.is_match(section.text) {
         return Err(heading.fault(unsupported("interlace")));
     }
     let mhz = heading.capture(pattern!(r"([\d.,]+)\h*MHz"));
@@ -81,7 +96,6 @@ fn read_timing(heading: Span, section: Span) -> Result<Import, Fault> {
 
 /// `Hfront 36 Hsync 40 Hback 72 Hpol N`, and the same for a frame.
 fn read_lengths(clock: Clock, size: [Span; 2], section: Span) -> Result<Import, Fault> {
-    // Other kinds of timing may follow, with lines of their own.
     let rows = section.find(pattern!(r"^\h*[HV]front\h.*")).take(2);
     let pairs = rows.flat_map(|row| row.captures(pattern!(r"([HV][a-z]+)\h+(\S+)")));
     let settings = Settings::new("the timing", size[0]).with(pairs);

@@ -9,7 +9,7 @@ use super::formats::{Format, Sign};
 use super::source::{Fault, Span, pattern};
 use super::timings::{Candidate, Standing};
 use crate::panel::colours::xyz_from_xy;
-use crate::panel::{Chromaticity, Rating};
+use crate::panel::{Chromaticity, Rating, Wiring};
 
 const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
 
@@ -47,6 +47,8 @@ pub struct Monitor {
     /// The x and y of red, green, blue and white.
     colours: Option<[[f64; 2]; 4]>,
     max_clock_mhz: Option<f64>,
+    /// The digital interface, if it is one that a bare panel has.
+    link: Option<Wiring>,
     warnings: Vec<String>,
 }
 
@@ -78,6 +80,7 @@ impl Monitor {
 
     pub(super) fn describe(&self, mut import: Import) -> Import {
         import.call(&self.name);
+        import.note_wiring(self.link, "its EDID says so".to_owned());
         self.set_area(&mut import);
         if self.bits_per_dot.is_some() {
             import.set_depth("the EDID", self.bits_per_dot);

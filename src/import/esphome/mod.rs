@@ -3,16 +3,16 @@
 mod yaml;
 
 use self::yaml::{Document, Item};
-use super::Import;
 use super::esp_idf::{BLANKING, set_polarities};
 use super::fields::Fields;
 use super::figures::{Clock, Figure, Sweep, gather};
 use super::formats::{Format, Sign};
 use super::source::{Fault, Source, Span, pattern};
 use super::timings::{Candidate, Standing, limited};
+use super::{Import, wiring};
 use crate::names::listed;
 use crate::numbers::parse_number;
-use crate::panel::TimingPart;
+use crate::panel::{TimingPart, Wiring};
 
 pub const FORMAT: Format = Format {
     name: "ESPHome display",
@@ -107,7 +107,23 @@ fn read_display(display: Item) -> Result<Import, Fault> {
     if display.child("data_pins").is_some() {
         import.set_depth("data_pins", super::depth::of_bus_width(16));
     }
+    read_wiring(display, &mut import);
     Ok(import)
+}
+
+fn read_wiring(display: Item, import: &mut Import) {
+    let [platform, model] = ["platform", "model"].map(|key| display.text(key).unwrap_or_default());
+    if platform.eq_ignore_ascii_case("mipi_dsi") {
+        import.note_wiring_from(Some(Wiring::Dsi), &platform);
+    }
+    // A table may be a list, or the name of a file that holds one. An empty list is none.
+    let is_filled = |item: Item| item.elements().next().is_some() || item.own_text().is_some();
+    let is_set = |key: &&str| display.child(key).is_some_and(is_filled);
+    let setting = ["init_sequence", "spi_id", "cs_pin"]
+        .into_iter()
+        .find(is_set);
+    let controller = wiring::start_up_sign([platform.as_str(), &model].into_iter());
+    import.note_start_up_table(setting.or(controller));
 }
 
 /// Such as `16MHz`, `12.5 MHz` or `16000000`.

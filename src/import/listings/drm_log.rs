@@ -23,12 +23,9 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let heading = pattern!(r"\[CONNECTOR:\d+:([^\]\n]*)\]");
     let line = pattern!(r#"^.*".*(\n.*Not using .*)?"#);
     distinct(Span::of(source).sections(heading).flat_map(|section| {
-        let connector = section.capture(heading).map(|[name]| name.text.to_owned());
-        section.find(line).filter_map(move |line| {
-            let mut candidate = candidate(line)?;
-            candidate.names.extend(connector.clone());
-            Some(candidate)
-        })
+        let connector = section.capture(heading).map(|[name]| name.text);
+        let modes = section.find(line).filter_map(candidate);
+        modes.map(move |mode| mode.on(connector))
     }))
 }
 

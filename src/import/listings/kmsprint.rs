@@ -22,32 +22,35 @@ fn row() -> &'static regex::Regex {
 }
 
 fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
-    let rows = Span::of(source).captures(row());
-    distinct(
-        rows.map(|[controller, name, refresh, clock, line, frame, rest]| {
-            // Older versions end with the flags and the type in hex, and have no signs after the porches.
-            let numbers = rest.capture(pattern!(r"\b(0x\w+|0)\h+(0x\w+)\h*$"));
-            let numbers =
-                numbers.map(|words: [Span; 2]| words.map(|it| Figure::parse("flags", it)));
-            let (flags, is_preferred) = match numbers {
-                Some([Ok(flags), Ok(kind)]) => (flags, kind.has_bit(PREFERRED_BIT)),
-                _ => {
-                    let words = || rest.find(pattern!(r"[^\s|]+"));
-                    (drm_flags(words(), rest), words().any(|word| word.is("P")))
-                }
-            };
-            let standing = match (is_preferred, controller.text) {
-                (true, _) => Standing::Native,
-                (false, "") => Standing::Other,
-                (false, _) => Standing::Current,
-            };
-            let import = read_row(name, clock, [line, frame], &flags).map(|mut import| {
-                import.compare_refresh(parse_number(refresh.text).unwrap_or(0.0));
-                import
-            });
-            Candidate::mode(name.text, standing, import)
-        }),
-    )
+    let heading = pattern!(r"^\h*Connector\h+\d+\h+\(\d+\)\h+(\S+)");
+    distinct(Span::of(source).sections(heading).flat_map(|section| {
+        let connector = section.capture(heading).map(|[name]| name.text);
+        let modes = section.captures(row()).map(candidate);
+        modes.map(move |mode| mode.on(connector))
+    }))
+}
+
+fn candidate([controller, name, refresh, clock, line, frame, rest]: [Span; 7]) -> Candidate {
+    // Older versions end with the flags and the type in hex, and have no signs after the porches.
+    let numbers = rest.capture(pattern!(r"\b(0x\w+|0)\h+(0x\w+)\h*$"));
+    let numbers = numbers.map(|words: [Span; 2]| words.map(|it| Figure::parse("flags", it)));
+    let (flags, is_preferred) = match numbers {
+        Some([Ok(flags), Ok(kind)]) => (flags, kind.has_bit(PREFERRED_BIT)),
+        _ => {
+            let words = || rest.find(pattern!(r"[^\s|]+"));
+            (drm_flags(words(), rest), words().any(|word| word.is("P")))
+        }
+    };
+    let standing = match (is_preferred, controller.text) {
+        (true, _) => Standing::Native,
+        (false, "") => Standing::Other,
+        (false, _) => Standing::Current,
+    };
+    let import = read_row(name, clock, [line, frame], &flags).map(|mut import| {
+        import.compare_refresh(parse_number(refresh.text).unwrap_or(0.0));
+        import
+    });
+    Candidate::mode(name.text, standing, import)
 }
 
 fn read_row(name: Span, mhz: Span, axes: [Span; 2], flags: &Figure) -> Result<Import, Fault> {

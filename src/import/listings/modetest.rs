@@ -45,11 +45,8 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
                     Standing::Other
                 };
                 let import = read_row(refresh, rest).map(|import| monitor.describe(import));
-                let mut candidate = Candidate::mode(name.text, standing, import);
-                candidate
-                    .names
-                    .extend(connector.map(|[name, ..]| name.text.to_owned()));
-                candidate
+                let connector = connector.map(|[name, ..]| name.text);
+                Candidate::mode(name.text, standing, import).on(connector)
             })
     }))
 }

@@ -2,12 +2,12 @@
 
 use bridge_core::config::Level;
 
-use crate::import::Import;
 use crate::import::fields::{Fields, Settings};
 use crate::import::figures::{Clock, unsupported};
 use crate::import::formats::{Format, Sign};
 use crate::import::source::{Fault, Source, Span, pattern};
 use crate::import::timings::{Candidate, Standing, distinct};
+use crate::import::{Import, wiring};
 use crate::names::listed_up_to;
 use crate::panel::TimingPart;
 
@@ -29,12 +29,15 @@ fn row() -> &'static regex::Regex {
 fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let text = Span::of(source);
     let has_phase = pattern!(r"^\h*CONFIG_VIDEO_LCD_DCLK_PHASE\h*=").is_match(text.text);
+    let panel_kind = pattern!(r"^\h*(CONFIG_VIDEO_LCD_(?:PANEL|IF)_\w+)\h*=\h*y");
+    let panel_kinds: Vec<[Span; 1]> = text.captures(panel_kind).take(4).collect();
     distinct(text.find(row()).map(|row| {
         let variable = row.capture(pattern!(r"(\w+)\h*="));
         let import = read_row(row).map(|mut import| {
             if variable.is_some_and(|[name]| name.is("CONFIG_VIDEO_LCD_MODE")) {
-                for part in [TimingPart::Hsync, TimingPart::Vsync] {
-                    import.guess(part, "As U-Boot defines sync. Linux's sun4i driver reports that Allwinner's pins put out the opposite.");
+                follow_allwinner(&mut import);
+                for [kind] in &panel_kinds {
+                    import.note_wiring_from(wiring::of_name(kind.text), kind.text);
                 }
             }
             if has_phase {
@@ -48,6 +51,21 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
             import,
         )
     }))
+}
+
+/// U-Boot sets the bits of Allwinner's `IO_POL` register for a sync that is to be active low, and
+/// Linux sets the same bits for one that is active high.
+fn follow_allwinner(import: &mut Import) {
+    let parts = [TimingPart::Hsync, TimingPart::Vsync];
+    for (axis, part) in parts.into_iter().enumerate() {
+        import.mode.sync_levels[axis] = match import.mode.sync_levels[axis] {
+            Some(Level::High) => Some(Level::Low),
+            Some(Level::Low) => Some(Level::High),
+            None => continue,
+        };
+        let reason = "The opposite of U-Boot's sync, which is what Allwinner's pins carry by Linux's sun4i driver.";
+        import.guess(part, reason);
+    }
 }
 
 fn read_row(row: Span) -> Result<Import, Fault> {

@@ -37,11 +37,8 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
                 (false, false) => Standing::Other,
             };
             let import = read_mode(mode, mhz, flags).map(|import| monitor.describe(import));
-            let mut candidate = Candidate::mode(name.text, standing, import);
-            candidate
-                .names
-                .extend(connector.map(|[name, ..]| name.text.to_owned()));
-            Some(candidate)
+            let connector = connector.map(|[name, ..]| name.text);
+            Some(Candidate::mode(name.text, standing, import).on(connector))
         })
     }))
 }

@@ -105,6 +105,8 @@ fn read_output_format(format: &Figure, import: &mut Import) {
     import.set_depth(&format.name, bits);
     let edge = [Edge::Falling, Edge::Rising][usize::from(format.has_bit(9))];
     import.mode.sampling_edge = Some(edge);
+    let reason = "As dpi_output_format is documented; the firmware's source is not public.";
+    import.guess(TimingPart::Edge, reason);
     if format.has_bit(8) {
         import.warn("dpi_output_format puts combined syncs on the DE pin; here it carries DE");
     }

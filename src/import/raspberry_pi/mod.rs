@@ -6,6 +6,7 @@ mod overlay;
 use super::formats::{Format, Sign};
 use super::source::{Fault, Source, Span, pattern};
 use super::timings::{Candidate, Standing, limited};
+use super::wiring;
 
 pub const FORMAT: Format = Format {
     name: "Raspberry Pi configuration",
@@ -60,9 +61,24 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
         }
         candidates.push(candidate);
     }
+    let is_overlay = |line: &&Line| line.key.is("dtoverlay") && line.is_enabled();
+    let names = lines
+        .iter()
+        .filter(is_overlay)
+        .filter_map(|line| line.value.list_items().next());
+    let overlays: Vec<&str> = names.map(|name| name.text).collect();
+    let start_up_sign = wiring::start_up_sign(overlays.iter().copied());
+    for import in candidates.iter_mut().flat_map(|it| &mut it.import) {
+        import.note_start_up_table(start_up_sign);
+    }
     if candidates.is_empty() {
-        let warning = "a line that starts with # is a comment".to_owned();
-        source.warnings.push(warning);
+        let is_dsi = overlays.iter().any(|name| name.contains("-dsi-"));
+        let warning = if is_dsi {
+            "its overlay is for a MIPI DSI panel, and is not read"
+        } else {
+            "a line that starts with # is a comment"
+        };
+        source.warnings.push(warning.to_owned());
     }
     Ok(candidates)
 }

@@ -7,7 +7,7 @@ use crate::import::fields::{Fields, Settings};
 use crate::import::figures::{Clock, Figure, Sweep, gather, unsupported};
 use crate::import::source::{Fault, Span, pattern};
 use crate::import::timings::{Candidate, Standing};
-use crate::import::{Import, depth};
+use crate::import::{Import, depth, wiring};
 use crate::names::{listed, listed_up_to};
 use crate::panel::TimingPart;
 
@@ -75,7 +75,11 @@ fn read(settings: &Settings) -> Result<Import, Fault> {
         settings.get("bus-format")?,
         settings.names().find(|it| is_format(it)),
     ) {
-        (Some(code), _) => import.set_depth(&code.name, depth::of_media_bus_format(code.value)),
+        (Some(code), _) => {
+            import.set_depth(&code.name, depth::of_media_bus_format(code.value));
+            let sign = format!("bus-format={:#x}", code.value);
+            import.note_wiring_from(wiring::of_media_bus_format(code.value), &sign);
+        }
         (None, Some(name)) => import.set_depth(name, depth::of_name(name)),
         // The overlay puts out 18 bits unless it is told otherwise.
         (None, None) => import.bits_per_dot = Some(6),

@@ -200,7 +200,7 @@ fn each_export_has_the_datasheets_timing_in_its_own_terms() {
                 ".vsync_back_porch = 32,",
                 ".hsync_idle_low = 0,",
                 ".de_idle_high = 0,",
-                ".pclk_active_neg = 0,",
+                ".pclk_active_neg = 1,",
             ],
         ),
         (

@@ -23,7 +23,7 @@ const NAMES: [&str; 8] = [
 const COMPILE: &str =
     "cpp -nostdinc -undef -x assembler-with-cpp a.dts 2>/dev/null | dtc -q -@ -o a.dtb";
 
-fn properties(values: [u16; 8]) -> String {
+pub fn properties(values: [u16; 8]) -> String {
     let lines = NAMES.iter().zip(values);
     let lines = lines.map(|(name, value)| format!("{name} = <{value}>;\n"));
     format!("clock-frequency = <9200000>;\n{}", String::from_iter(lines))

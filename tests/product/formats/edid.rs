@@ -264,3 +264,29 @@ fn what_is_wrong_in_an_edid_is_refused_or_left_out_with_a_warning() {
     let limited = import(changed(90, &[0, 0, 0, 0xfd, 0, 50, 70, 15, 20, 2]));
     assert_eq!(tft(&limited.to_panel().unwrap()).clock_mhz.max, Some(20.0));
 }
+
+#[test]
+fn a_listings_timing_ends_with_its_own_rows() {
+    let new = "    DTD 1:  480x272   58.690 Hz  30:17  17.196 kHz  9.200000 MHz (95 mm x 54 mm)
+        Hfront    8 Hsync   4 Hback   43 Hpol P
+        Vfront    6 Vsync   3 Vback   12 Vpol N\n";
+    let old = "Detailed mode: Clock 9.200 MHz, 95 mm x 54 mm
+        480  488  492  535 hborder 0
+        272  278  281  293 vborder 0
+        +hsync -vsync\n";
+    let others = "Established Timings I & II:
+    IBM     :  1024x768i  86.957532 Hz   4:3     35.522 kHz     44.900000 MHz
+        Hfront    8 Hsync 176 Hback   56 Hpol P
+        Vfront    0 Vsync   4 Vback   20 Vpol P Vfront +0.5 Odd Field
+  Video Data Block:
+    VIC   5:  1920x1080i  60.000000 Hz  16:9     33.750 kHz     74.250000 MHz\n";
+    for timing in [new, old] {
+        let found = import(format!("{timing}{others}"));
+        assert_eq!(figures(&found), SMALL);
+        assert_eq!(found.mode.sync_levels, super::SMALL_SYNCS);
+    }
+    assert_refused(new.replace("480x272", "480x272i"), "interlace");
+    assert_refused(old.replace("-vsync", "-vsync interlaced"), "interlace");
+    let cut_off = new.lines().next().unwrap();
+    assert_refused(format!("{cut_off}\n{others}"), "has no hfront");
+}

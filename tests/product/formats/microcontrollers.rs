@@ -19,10 +19,10 @@ fn an_esp_idf_header_gives_each_timing_that_it_keeps_as_a_macro() {
     let header = timing("SMALL_TIMING", SMALL) + &timing("LARGE_TIMING", LARGE);
     let import = named(&header, Some("large_timing")).unwrap();
     assert_eq!((figures(&import), import.mode.clock_mhz), (LARGE, 18.0));
-    // Flags that are left out are 0: syncs idle high, DE idles low, and data changes as the clock rises.
+    // Flags that are left out are 0: syncs idle high, DE idles low, and data is sampled as the clock rises.
     assert_eq!(import.mode.sync_levels, [Some(Level::Low); 2]);
     let bus = (import.mode.enable, import.mode.sampling_edge);
-    assert_eq!(bus, (Some(Enable::ActiveHigh), Some(Edge::Falling)));
+    assert_eq!(bus, (Some(Enable::ActiveHigh), Some(Edge::Rising)));
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn esphome_is_read_with_its_substitutions_merges_and_defaults() {
     assert_eq!((figures(&whole), whole.mode.clock_mhz), (SMALL, 9.2));
     assert_eq!(
         (whole.mode.sampling_edge, whole.bits_per_dot),
-        (Some(Edge::Falling), Some(6))
+        (Some(Edge::Rising), Some(6))
     );
     assert!(whole.warnings.is_empty());
 
@@ -64,7 +64,7 @@ fn esphome_is_read_with_its_substitutions_merges_and_defaults() {
     );
     let panel = defaults.to_panel().unwrap();
     assert!(panel.notes.clock_inferred.is_some() && tft(&panel).horizontal.reason().is_some());
-    assert_eq!(defaults.mode.sampling_edge, Some(Edge::Rising));
+    assert_eq!(defaults.mode.sampling_edge, Some(Edge::Falling));
 
     assert_refused(
         format!("{least}    model: SOME-BOARD\n"),
@@ -123,7 +123,7 @@ fn esp_idfs_flags_are_found_however_they_are_written() {
     ] {
         let mode = import(&code).mode;
         let found = (mode.clock_mhz, mode.sync_levels, mode.sampling_edge);
-        assert_eq!(found, (9.2, SMALL_SYNCS, Some(Edge::Rising)), "{code}");
+        assert_eq!(found, (9.2, SMALL_SYNCS, Some(Edge::Falling)), "{code}");
     }
     let elsewhere = import(edited("esp-idf.c", "(9.2 * 1000 * 1000)", "CONFIG_PCLK"));
     assert_warned(&elsewhere, "pclk_hz has \"CONFIG_PCLK\"");

@@ -6,7 +6,9 @@ mod edid;
 mod faults;
 mod linux;
 mod microcontrollers;
+mod polarities;
 mod raspberry_pi;
+mod wiring;
 
 use std::path::Path;
 use std::process::Command;
@@ -35,6 +37,15 @@ fn edited(name: &str, from: &str, to: &str) -> String {
     let text = fixture(name);
     assert!(text.contains(from), "{name} has no {from}");
     text.replace(from, to)
+}
+
+/// A device tree, in whose `nodes` the word `TIMING` stands for [`SMALL`] with these `flags`.
+fn tree(nodes: &str, flags: &str) -> String {
+    let timing = device_trees::properties(SMALL) + flags;
+    nodes.replace(
+        "TIMING",
+        &format!("display-timings {{ a {{ {timing} }}; }};"),
+    )
 }
 
 fn named(bytes: impl AsRef<[u8]>, wanted: Option<&str>) -> Result<Import, String> {
@@ -155,7 +166,8 @@ fn what_a_source_leaves_unsaid_is_marked_as_inferred_in_the_panel() {
         let notes = &panel.notes;
         assert_eq!(notes.enable_inferred.is_some(), enable.is_none(), "{name}");
         let edge_reason = tft(&panel).sampling_edge.reason();
-        assert_eq!(edge_reason.is_some(), edge.is_none(), "{name}");
+        let is_edge_open = edge.is_none() || name == "pi-timings.txt";
+        assert_eq!(edge_reason.is_some(), is_edge_open, "{name}");
         // fbset's depth is the frame buffer's, and `dpi_timings` only says "invert".
         let is_depth_open = bits.is_none() || name == "fb.modes";
         assert_eq!(

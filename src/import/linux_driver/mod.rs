@@ -1,9 +1,12 @@
 //! Linux's panel drivers: a `drm_display_mode` or a `display_timing`, with its `panel_desc`.
 
+mod link;
+
 use std::collections::{HashMap, HashSet};
 
 use bridge_core::config::{Edge, Enable, Level};
 
+use self::link::FileSigns;
 use super::c::{Program, Struct};
 use super::fields::Fields;
 use super::figures::{Clock, Figure, Sweep, gather, unsupported};
@@ -99,12 +102,20 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     // The driver of one panel needs no `data` to find it, and fills in `display_info` as it runs.
     let is_single = entries.iter().filter(|entry| entry.place == 0).count() == 1;
     let run_time = program.structs().find(|it| it.name() == "display_info");
+    let signs = FileSigns::of(
+        &program,
+        entries.iter().filter_map(|entry| entry.description),
+    );
     let candidate = |entry: &Entry| {
         let variable = variable(entry.description.unwrap_or(entry.timing));
         let own = compatibles.get(variable.as_str());
         let own = own.or(compatibles.get("").filter(|_| is_single));
         let run_time = run_time.filter(|_| is_single);
-        candidate(entry, own.map_or(&[], Vec::as_slice), run_time)
+        let mut candidate = candidate(entry, own.map_or(&[], Vec::as_slice), run_time);
+        if let Ok(import) = &mut candidate.import {
+            signs.describe(entry.description, import);
+        }
+        candidate
     };
     Ok(entries.iter().map(candidate).collect())
 }
@@ -287,13 +298,6 @@ fn read_description(description: Struct, import: &mut Import) -> Result<(), Faul
     };
     if let Some(area_mm) = import.lenient(area_mm) {
         import.set_area(area_mm);
-    }
-    let connector = description.word("connector_type").unwrap_or_default();
-    let connector = connector.rsplit('_').next().unwrap_or_default();
-    if !connector.is_empty() && !connector.eq_ignore_ascii_case("dpi") {
-        import.warn(format!(
-            "the panel's connector is {connector}, and not parallel RGB"
-        ));
     }
     if description.has("delay") {
         import.warn("delay is not taken: the power sequence is generic");
