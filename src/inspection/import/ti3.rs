@@ -4,7 +4,8 @@ use super::entries::Entries;
 use super::grid::{Fault, Place};
 use super::quoted;
 use super::readings::Light;
-use super::vocabulary::Item;
+use super::vocabulary::{Fact, Item};
+use crate::inspection::circumstances::RATED_PERCENT;
 use crate::inspection::{Field, Quantity, Source, Warning};
 use crate::numbers::{parse_number, without_noise};
 use crate::panel::Panel;
@@ -12,6 +13,8 @@ use crate::panel::Panel;
 const FIELDS: [&str; 6] = ["RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z"];
 /// Drives are in percent, and a full one may have been rounded.
 const DRIVE_TOLERANCE: f64 = 0.01;
+/// How `measure` begins the title of readings that are no module's.
+const SIMULATED: &str = "Simulated:";
 
 struct Patch {
     place: Place,
@@ -34,24 +37,29 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
     let lines: Vec<Words> = lines.filter(|(_, words)| !words.is_empty()).collect();
     let patches = patches(&lines)?;
     let mut entries = Entries::default();
-    let mean = |field: Field| {
-        let own: Vec<&Patch> = patches.iter().filter(|patch| patch.shows(field)).collect();
-        let xyz =
-            [0, 1, 2].map(|part| own.iter().map(|it| it.xyz[part]).sum::<f64>() / own.len() as f64);
-        Some((&own.first()?.place, xyz, own.len()))
-    };
     let cd_m2_per_unit = scale(&lines)?;
-    let title = find(&lines, "DESCRIPTOR").and_then(|at| lines[at].1.get(1));
-    let source = match title {
-        Some(title) if title.starts_with("Simulated:") => Source::Simulated,
+    let title = value(&lines, "DESCRIPTOR");
+    let source = match &title {
+        Some((_, title)) if title.starts_with(SIMULATED) => Source::Simulated,
         _ => Source::File,
     };
+    let is_ours = value(&lines, "ORIGINATOR").is_some_and(|(_, name)| name == "panelbench");
+    if let Some((place, title)) = title.filter(|_| is_ours) {
+        add_module(&mut entries, place, &title, panel)?;
+    }
+    add_backlight(&mut entries, &lines, source, panel)?;
     let mut used = 0;
+    let mut white_y = None;
     for field in Field::MEASURED {
-        let Some((place, xyz, count)) = mean(field) else {
+        let mut own: Vec<&Patch> = patches.iter().filter(|patch| patch.shows(field)).collect();
+        used += own.len();
+        leave_out_failed(&mut own, field, &mut entries);
+        let Some(place) = own.first().map(|patch| &patch.place) else {
             continue;
         };
-        used += count;
+        let count = own.len();
+        let xyz =
+            [0, 1, 2].map(|part| own.iter().map(|it| it.xyz[part]).sum::<f64>() / count as f64);
         if xyz[1] <= 0.0 {
             let text = format!(
                 "{} reads no light, and is not used",
@@ -67,12 +75,13 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
             .into_iter()
             .collect();
         let mut values = Light { cd_m2, x, y }.of_field(field, &mut notes);
-        if let Some((_, white, _)) =
-            mean(Field::White).filter(|_| field == Field::Black && cd_m2.is_none())
-        {
+        if field == Field::White {
+            white_y = Some(xyz[1]);
+        }
+        if let Some(white_y) = white_y.filter(|_| field == Field::Black && cd_m2.is_none()) {
             values.push((
                 Item::Reading(Quantity::Contrast),
-                without_noise(white[1] / xyz[1]),
+                without_noise(white_y / xyz[1]),
             ));
         }
         let mut note = notes.join("; ");
@@ -95,6 +104,80 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
         )));
     }
     Ok(entries)
+}
+
+/// `measure` titles its files with the panel's name and then the serial number.
+fn add_module(
+    entries: &mut Entries,
+    place: &Place,
+    title: &str,
+    panel: &Panel,
+) -> Result<(), Fault> {
+    let title = title.trim_start_matches(SIMULATED).trim();
+    // A title cannot hold a quotation mark.
+    let own = panel.name.replace('"', " ");
+    match title.split_at_checked(own.trim().len()) {
+        Some((name, serial))
+            if name.eq_ignore_ascii_case(own.trim())
+                && (serial.is_empty() || serial.starts_with(' ')) =>
+        {
+            entries.add_fact(place, Fact::Serial, serial.trim(), panel)
+        }
+        _ => {
+            let text = format!(
+                "it was measured on {}, but is judged as {}",
+                quoted(title),
+                panel.name
+            );
+            entries.warn(place, Warning::blocking(text));
+            Ok(())
+        }
+    }
+}
+
+/// Takes the backlight's level if the bridge set it. One that was only asked for may still have dimmed it.
+fn add_backlight(
+    entries: &mut Entries,
+    lines: &[Words],
+    source: Source,
+    panel: &Panel,
+) -> Result<(), Fault> {
+    let level = |keyword| {
+        let Some((place, text)) = value(lines, keyword) else {
+            return Ok(None);
+        };
+        let fault = || place.fault(format!("{keyword} must be a number"));
+        Ok(Some((place, parse_number(&text).ok_or_else(fault)?)))
+    };
+    if let Some((place, percent)) = level("BACKLIGHT_PERCENT")? {
+        entries.add_item(
+            place,
+            (Item::Backlight, percent),
+            source,
+            String::new(),
+            panel,
+        )?;
+    }
+    if let Some((place, percent)) = level("BACKLIGHT_ASKED_PERCENT")? {
+        let text =
+            format!("{percent} % was asked of the backlight, which is not known to have been set");
+        entries.warn(place, Warning::new(text, percent != RATED_PERCENT));
+    }
+    Ok(())
+}
+
+/// Drops each of a field's `repeats` that reads no light while another reads some.
+fn leave_out_failed(repeats: &mut Vec<&Patch>, field: Field, entries: &mut Entries) {
+    if repeats.iter().all(|patch| patch.xyz[1] <= 0.0) {
+        return;
+    }
+    for failed in repeats.extract_if(.., |patch| patch.xyz[1] <= 0.0) {
+        let text = format!(
+            "this reading of {} has failed, since it is zero and another is not; it is not used",
+            field.label().to_lowercase()
+        );
+        entries.warn(&failed.place, Warning::plain(text));
+    }
 }
 
 impl Patch {
@@ -126,6 +209,12 @@ fn find(lines: &[Words], keyword: &str) -> Option<usize> {
     lines
         .iter()
         .position(|(_, words)| words[0].eq_ignore_ascii_case(keyword))
+}
+
+/// What follows `keyword`, and where.
+fn value<'a>(lines: &'a [Words], keyword: &str) -> Option<(&'a Place, String)> {
+    let (place, words) = &lines[find(lines, keyword)?];
+    Some((place, words[1..].join(" ")))
 }
 
 /// The lines between `BEGIN_` and `END_` of the first block with this `name`.
@@ -192,11 +281,12 @@ fn patches(lines: &[Words]) -> Result<Vec<Patch>, Fault> {
 
 /// The luminance that a Y of 1 stands for. Argyll scales white to 100 unless it says otherwise.
 fn scale(lines: &[Words]) -> Result<Option<f64>, Fault> {
-    let value = |keyword| find(lines, keyword).map(|at| (&lines[at].0, lines[at].1[1..].join(" ")));
-    if value("NORMALIZED_TO_Y_100").is_some_and(|(_, answer)| answer.eq_ignore_ascii_case("NO")) {
+    if value(lines, "NORMALIZED_TO_Y_100")
+        .is_some_and(|(_, answer)| answer.eq_ignore_ascii_case("NO"))
+    {
         return Ok(Some(1.0));
     }
-    let Some((place, white)) = value("LUMINANCE_XYZ_CDM2") else {
+    let Some((place, white)) = value(lines, "LUMINANCE_XYZ_CDM2") else {
         return Ok(None);
     };
     let white_cd_m2 = white.split_whitespace().nth(1).and_then(parse_number);

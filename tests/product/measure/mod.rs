@@ -7,6 +7,7 @@ mod klein;
 mod multimeter;
 mod prompts;
 mod simulated;
+mod ti3;
 
 use serde_json::Value;
 
