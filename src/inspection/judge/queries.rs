@@ -16,6 +16,7 @@ impl Run {
             .keys()
             .map(|&quantity| self.query(panel, quantity));
         warnings.extend(queries.flatten());
+        warnings.extend(self.trace_warnings(panel));
         warnings
     }
 

@@ -47,6 +47,10 @@ pub fn obstacles(panel: &Panel, run: &Run, findings: &[Finding], simulated: bool
             "A reading is far from typical. See the warnings, and correct or confirm it.",
         ),
         (
+            run.trace_warnings(panel).iter().any(|it| it.blocks_pass),
+            "A trace could hide a failure. See the warnings, and say which way its light goes, or load it again if it is to replace a reading.",
+        ),
+        (
             simulated,
             "Simulated readings come from a model, and say nothing of this module.",
         ),

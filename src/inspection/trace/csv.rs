@@ -56,16 +56,22 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
                 .is_some_and(|name| name.to_lowercase().starts_with("time"))
         })
     };
+    let mut is_counted = false;
     match columns.iter().position(is_time) {
         Some(place) if place + 1 == columns.len() => columns.rotate_left(place),
-        Some(place) => drop(columns.drain(..place)),
+        Some(place) => {
+            is_counted = is_count(rows, delimiter, columns[0]) && place > 0;
+            columns.drain(..place);
+        }
         None => {}
     }
+    let step_s = heading.iter().find_map(|(_, line)| stated_step_s(line));
     let (time, signal, unit_s) = match columns[..] {
-        [time, signal, ..] => (Some(time), signal, unit_s(&names, time)),
-        [signal] if let Some(step_s) = heading.iter().find_map(|(_, line)| stated_step_s(line)) => {
-            (None, signal, Some(step_s))
+        [time, signal, ..] => {
+            let of_count = step_s.filter(|_| is_count(rows, delimiter, time));
+            (Some(time), signal, unit_s(&names, time).or(of_count))
         }
+        [signal] if step_s.is_some() => (None, signal, step_s),
         _ => {
             return Err(FileError::whole(
                 path,
@@ -73,6 +79,10 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
             ));
         }
     };
+    // Some give the time that is left until the end. Only a count tells that from rows in reverse.
+    let time_in = |row: usize| number_in(&cells(rows.get(row)?.1), time?);
+    let counts_down = is_counted && time_in(rows.len() / 2) < time_in(0);
+    let scale_s = unit_s.unwrap_or(1.0) * if counts_down { -1.0 } else { 1.0 };
     let mut samples = Vec::<[f64; 2]>::new();
     for (count, &(line, text)) in rows.iter().enumerate() {
         let cells = cells(text);
@@ -84,7 +94,7 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
         };
         let time = time.map_or(Some(count as f64), |column| number_in(&cells, column));
         match (
-            time.map(|time| time * unit_s.unwrap_or(1.0)),
+            time.map(|time| time * scale_s),
             number_in(&cells, signal).filter(|signal| signal.abs() < OVER_RANGE),
         ) {
             (Some(time_s), _) if samples.last().is_some_and(|last| time_s < last[0]) => {
@@ -105,12 +115,28 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
     let remarks = [
         (columns.len() > 2, "of its channels, the first is taken"),
         (unit_s.is_none(), "its times are taken to be seconds"),
+        (
+            counts_down,
+            "its times count down, and its rows are taken in the order of their numbers",
+        ),
     ];
     let remarks = remarks
         .into_iter()
         .filter(|&(applies, _)| applies)
         .map(|(_, text)| text.to_owned());
     Ok((samples, remarks.collect()))
+}
+
+/// Whether `column` numbers the `rows`, going by the first few.
+fn is_count(rows: &[(usize, &str)], delimiter: Option<char>, column: usize) -> bool {
+    let number =
+        |(_, line): &(usize, &str)| cells(line, delimiter).get(column)?.parse::<i32>().ok();
+    let follows = |[a, b]: &[(usize, &str); 2]| {
+        number(a)
+            .zip(number(b))
+            .is_some_and(|(a, b)| a.checked_add(1) == Some(b))
+    };
+    rows.array_windows().take(MIN_SAMPLES).all(follows)
 }
 
 fn check_length(samples: &[[f64; 2]]) -> Result<(), String> {
@@ -142,18 +168,21 @@ fn cells(line: &str, delimiter: Option<char>) -> Cells<'_> {
         .collect()
 }
 
-/// The seconds between two samples, from `tInc = 1e-5` or `Samplerate: 10 kHz` in a heading's `line`.
+/// The seconds between two samples, from the likes of `tInc = 1e-5`, `Time interval :,10uS` or
+/// `Samplerate: 10 kHz` in a heading's `line`.
 fn stated_step_s(line: &str) -> Option<f64> {
+    let line = line.to_lowercase();
     let after = |word: &str| {
         line.split_once(word)?
             .1
-            .trim_start_matches([' ', '=', ':'])
-            .split(',')
+            .trim_start_matches([' ', '\t', '=', ':', ',', ';', '"'])
+            .split([',', ';', '\t', '"'])
             .next()
     };
-    let by_rate = || Some(parse_in(after("Samplerate")?, Unit::HZ).ok()?.recip());
-    let step_s = after("tInc")
-        .and_then(|step| parse_in(step, Unit::S).ok())
+    let by_rate = || Some(parse_in(after("samplerate")?, Unit::HZ).ok()?.recip());
+    let step_s = ["tinc", "time interval"]
+        .into_iter()
+        .find_map(|word| parse_in(after(word)?, Unit::S).ok())
         .or_else(by_rate);
     step_s.filter(|step_s| step_s.is_normal() && *step_s > 0.0)
 }
@@ -168,7 +197,8 @@ fn unit_s(heading: &[Cells], time: usize) -> Option<f64> {
         parse_number(values.get(column)?).filter(|&step_s| step_s > 0.0)
     });
     let cells = heading.iter().rev().filter_map(|cells| cells.get(time));
-    let mut words = cells.flat_map(|cell| cell.rsplit(|letter: char| !letter.is_alphabetic()));
+    let names = cells.filter(|cell| !is_setting(cell));
+    let mut words = names.flat_map(|cell| cell.rsplit(|letter: char| !letter.is_alphabetic()));
     let seconds = |word: &str| match Unit::named(word) {
         _ if ["ns", "nanoseconds"].contains(&word) => Some(1e-9),
         unit => unit
@@ -177,4 +207,17 @@ fn unit_s(heading: &[Cells], time: usize) -> Option<f64> {
             .ok(),
     };
     increment.or_else(|| words.find_map(seconds))
+}
+
+/// Whether a heading's `cell` is about one of the oscilloscope's settings, as `#timebase=200(ns)`
+/// and `Delay (ms)` are. Its unit is not that of the column below it.
+fn is_setting(cell: &str) -> bool {
+    const SETTINGS: [&str; 10] = [
+        "base", "div", "scale", "interval", "period", "delay", "offset", "position", "trig",
+        "range",
+    ];
+    let cell = cell.to_lowercase();
+    let mut words = cell.split(|letter: char| !letter.is_alphanumeric());
+    words.any(|word| word.starts_with(|letter: char| letter.is_ascii_digit()))
+        || SETTINGS.iter().any(|setting| cell.contains(setting))
 }

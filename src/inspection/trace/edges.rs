@@ -1,9 +1,35 @@
 //! How long a signal takes between two levels.
 
+use super::{Unsound, levels};
+
 /// An edge is timed once all its crossings of a threshold lie within this share of its time.
 const CLEAN: f64 = 0.25;
 /// Smoothing over more than this share of an edge's time would lengthen it by over 2 %.
 const MOST_SMOOTHING: f64 = 0.25;
+/// An edge that takes fewer samples cannot be timed.
+const MIN_EDGE_SAMPLES: f64 = 5.0;
+/// Flicker changes sides more often than this.
+const SLOWEST_FLICKER_S: f64 = 0.075;
+const MIN_FLICKER_EDGES: usize = 4;
+
+/// A whole change from dark to bright, or back.
+pub struct Edge {
+    pub is_rising: bool,
+    /// From one threshold to the other.
+    pub time_s: f64,
+    /// Halfway between its two crossings.
+    pub at_s: f64,
+    /// The part of the trace that it has to itself.
+    pub during_s: [f64; 2],
+}
+
+/// A level at which the signal stays between two edges.
+#[derive(Clone, Copy)]
+pub struct Rest {
+    pub level: f64,
+    /// The part of the trace that the level is the mean of.
+    pub during_s: [f64; 2],
+}
 
 pub struct Times {
     /// The mean of the rising edges, and that of the falling ones.
@@ -12,25 +38,47 @@ pub struct Times {
     pub smoothing_s: f64,
 }
 
-/// `None` if ripple or noise hides the edges, however far the signal may be smoothed.
-pub fn times(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Option<Times> {
+/// Times the edges, smoothing the signal as little as its ripple and noise allow.
+pub fn times(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Result<Times, Unsound> {
     let sample_s = (samples[samples.len() - 1][0] - samples[0][0]) / (samples.len() - 1) as f64;
     let widths = std::iter::successors(Some(1), |width: &usize| Some(width + width.div_ceil(3)));
     let mut widths = widths.take_while(|&width| width <= samples.len() / 8);
-    let times = widths.find_map(|width| {
-        let edges_s = clean_edges_s(&smoothed(samples, width), thresholds_percent)?;
-        Some(Times {
-            edges_s,
-            smoothing_s: (width - 1) as f64 * sample_s,
-        })
-    })?;
-    let is_sharp = |edge_s: &f64| times.smoothing_s <= MOST_SMOOTHING * edge_s;
-    times
-        .edges_s
-        .iter()
-        .flatten()
-        .all(is_sharp)
-        .then_some(times)
+    let clean = |width| {
+        let found = clean_edges(&smoothed(samples, width), thresholds_percent)?;
+        Some((found, (width - 1) as f64 * sample_s))
+    };
+    let ((rests, edges), smoothing_s) = widths.find_map(clean).ok_or(Unsound::Ripple)?;
+    let edges_s = [true, false].map(|is_rising| {
+        let alike = || edges.iter().filter(|edge| edge.is_rising == is_rising);
+        let count = alike().count();
+        (count > 0).then(|| alike().map(|edge| edge.time_s).sum::<f64>() / count as f64)
+    });
+    let fastest_s = edges_s.into_iter().flatten().reduce(f64::min);
+    let fastest_s = fastest_s.ok_or(Unsound::NoEdge)?;
+    if smoothing_s > MOST_SMOOTHING * fastest_s {
+        return Err(Unsound::Ripple);
+    }
+    if fastest_s < MIN_EDGE_SAMPLES * sample_s {
+        return Err(Unsound::TooFewSamples);
+    }
+    levels::check(samples, &rests, &edges)?;
+    Ok(Times {
+        edges_s,
+        smoothing_s,
+    })
+}
+
+/// Whether the signal keeps going up and down, as flicker and noise do, with no rest at a level.
+pub fn is_restless(samples: &[[f64; 2]]) -> bool {
+    let edges = find_edges(samples);
+    let is_brief = |&[from, to]: &[usize; 2]| samples[to][0] - samples[from][0] < SLOWEST_FLICKER_S;
+    let ends = stretch_ends(samples, &edges);
+    edges.len() >= MIN_FLICKER_EDGES && ends.array_windows().all(is_brief)
+}
+
+/// The mean signal.
+pub fn mean(samples: &[[f64; 2]]) -> f64 {
+    samples.iter().map(|[_, signal]| signal).sum::<f64>() / samples.len() as f64
 }
 
 /// The mean of each `width` samples in a row.
@@ -68,11 +116,16 @@ pub fn range(samples: &[[f64; 2]]) -> [f64; 2] {
         .map(|rank| *signals.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
-/// The darkest and the brightest level at which the signal rests between its `edges`.
-fn resting_levels(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> [f64; 2] {
+/// Where the stretches between `edges` begin and end.
+fn stretch_ends(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> Vec<usize> {
     let mut ends = vec![0];
     ends.extend(edges.iter().map(|&(at, _)| at).chain([samples.len() - 1]));
-    let level = |(index, &[start, end]): (usize, &[usize; 2])| {
+    ends
+}
+
+/// The darkest and the brightest rest between the `edges`.
+fn extreme_rests(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> Option<[Rest; 2]> {
+    let rest = |(index, &[start, end]): (usize, &[usize; 2])| {
         // These tenths of the stretch are furthest from an edge's slow tail, and from its start.
         let tenths = match index {
             0 => [0, 3],
@@ -80,24 +133,27 @@ fn resting_levels(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> [f64; 2] {
             _ => [5, 8],
         };
         let [from, to] = tenths.map(|tenth| start + (end - start) * tenth / 10);
-        samples[from..=to]
-            .iter()
-            .map(|[_, signal]| signal)
-            .sum::<f64>()
-            / (to - from + 1) as f64
+        Rest {
+            level: mean(&samples[from..=to]),
+            during_s: [samples[from][0], samples[to][0]],
+        }
     };
-    let levels = ends.array_windows().enumerate().map(level);
-    levels.fold([f64::MAX, f64::MIN], |[dark, bright], level| {
-        [dark.min(level), bright.max(level)]
-    })
+    let ends = stretch_ends(samples, edges);
+    let mut rests: Vec<_> = ends.array_windows().enumerate().map(rest).collect();
+    rests.sort_by(|a, b| a.level.total_cmp(&b.level));
+    Some([*rests.first()?, *rests.last()?])
 }
 
-/// `None` if an edge is not clean.
-fn clean_edges_s(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Option<[Option<f64>; 2]> {
+/// The dark and the bright rest, and the whole edges. `None` if an edge is not clean.
+fn clean_edges(
+    samples: &[[f64; 2]],
+    thresholds_percent: [f64; 2],
+) -> Option<([Rest; 2], Vec<Edge>)> {
     let edges = find_edges(samples);
-    let [dark, bright] = resting_levels(samples, &edges);
+    let rests = extreme_rests(samples, &edges)?;
+    let [dark, bright] = rests.map(|rest| rest.level);
     let [low, high] = thresholds_percent.map(|percent| dark + percent / 100.0 * (bright - dark));
-    let mut times_s = [Vec::new(), Vec::new()];
+    let mut whole = Vec::new();
     for (index, &(at, is_rising)) in edges.iter().enumerate() {
         let start = index
             .checked_sub(1)
@@ -111,22 +167,26 @@ fn clean_edges_s(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Option<[
         else {
             continue;
         };
-        let time_s = (high[0].midpoint(high[1]) - low[0].midpoint(low[1])).abs();
+        let [low_s, high_s] = [low, high].map(|[first, last]| first.midpoint(last));
+        let time_s = (high_s - low_s).abs();
         if [low, high]
             .iter()
             .any(|[first, last]| last - first > CLEAN * time_s)
         {
             return None;
         }
-        times_s[usize::from(!is_rising)].push(time_s);
+        whole.push(Edge {
+            is_rising,
+            time_s,
+            at_s: low_s.midpoint(high_s),
+            during_s: [samples[start][0], samples[end][0]],
+        });
     }
-    Some(times_s.map(|times_s| {
-        (!times_s.is_empty()).then(|| times_s.iter().sum::<f64>() / times_s.len() as f64)
-    }))
+    Some((rests, whole))
 }
 
 /// The first and the last time at which the signal crosses `level`.
-fn crossings_s(samples: &[[f64; 2]], level: f64) -> Option<[f64; 2]> {
+pub fn crossings_s(samples: &[[f64; 2]], level: f64) -> Option<[f64; 2]> {
     let crossing = |&[[start_s, from], [end_s, to]]: &[[f64; 2]; 2]| {
         ((from < level) != (to < level))
             .then(|| start_s + (end_s - start_s) * (level - from) / (to - from))

@@ -2,6 +2,9 @@
 
 mod csv;
 mod edges;
+mod flicker;
+mod in_run;
+mod levels;
 #[cfg(test)]
 mod tests;
 
@@ -9,15 +12,70 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Quantity, Reading, ReadingDetails, Run, Source};
+use self::in_run::Replaced;
+use super::Quantity;
 use crate::files::{FileError, is_default};
 use crate::panel::{Mode, Panel};
 
 /// A record keeps the lowest and the highest sample of this many stretches.
 const STRETCHES: usize = 250;
 const USUAL_THRESHOLDS_PERCENT: [f64; 2] = [10.0, 90.0];
-/// An edge that takes fewer samples cannot be timed.
-const MIN_EDGE_SAMPLES: f64 = 5.0;
+/// A signal that swings by less than this, and has no sound edge, is a steady light that wanders.
+const LEAST_STEP_PERCENT: f64 = 10.0;
+
+/// Which way a signal goes as the light grows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Direction {
+    /// More light gives a higher voltage
+    Up,
+    /// More light gives a lower voltage, as from an inverting amplifier
+    Down,
+}
+
+impl Direction {
+    fn opposite(self) -> Self {
+        match self {
+            Self::Up => Self::Down,
+            Self::Down => Self::Up,
+        }
+    }
+}
+
+impl std::fmt::Display for Direction {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Up => "up",
+            Self::Down => "down",
+        })
+    }
+}
+
+/// Why a signal gives no figure that can be trusted.
+#[derive(Debug, thiserror::Error)]
+enum Unsound {
+    #[error("has no signal")]
+    NoSignal,
+    #[error("swings to both sides of zero; couple the input for DC, so that dark is near 0 V")]
+    BothSides,
+    #[error(
+        "has so much ripple or noise that its edges cannot be timed; have the oscilloscope average several"
+    )]
+    Ripple,
+    #[error("has no whole edge between dark and bright; record a longer stretch")]
+    NoEdge,
+    #[error(
+        "has an edge that takes under five samples; sample faster, and keep the backlight at 100 %, where it does not pulse"
+    )]
+    TooFewSamples,
+    #[error(
+        "is clipped: the signal stops dead at a level, so its edges would seem too fast; lower the gain until all of it is within the range of the amplifier and the oscilloscope"
+    )]
+    Clipped,
+    #[error(
+        "has not settled: the light still moves {at_ms:.0} ms into it, so its edges would seem too fast; record for longer before and after each edge, and hold each picture for longer"
+    )]
+    Unsettled { at_ms: f64 },
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,84 +95,134 @@ pub struct Trace {
     /// What had to be assumed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub remarks: Vec<String>,
+    /// Which way its signal goes with light. Only a trace with an edge has it, and not in every record.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub light: Option<Direction>,
+    /// The user has said so.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub light_is_stated: bool,
+    /// Rise and fall if light goes the other way, where uneven thresholds keep them from just changing places.
+    #[serde(default, skip_serializing_if = "is_default")]
+    turned_ms: Option<[Option<f64>; 2]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    replaced: Vec<Replaced>,
 }
 
 impl Trace {
     pub fn load(path: &Path, panel: &Panel) -> Result<Self, FileError> {
-        let (mut samples, mut remarks) = csv::read(path)?;
-        // Dark is taken to be near zero, so light is whichever way the signal goes further.
-        if samples.iter().map(|[_, signal]| signal).sum::<f64>() < 0.0 {
-            samples
-                .iter_mut()
-                .for_each(|[_, signal]| *signal = -*signal);
-            remarks.push("its signal is negative, and is taken to fall with light".to_owned());
-        }
-        let [lowest, highest] = edges::range(&samples);
-        if highest <= 0.0 {
-            return Err(FileError::whole(path, "has no signal"));
-        }
-        if lowest < -highest / 3.0 {
-            return Err(FileError::whole(
-                path,
-                "swings to both sides of zero; couple the input for DC, so that dark is near 0 V",
-            ));
-        }
-        let length_ms = (samples[samples.len() - 1][0] - samples[0][0]) * 1e3;
+        let (samples, remarks) = csv::read(path)?;
         let mut trace = Self {
             file: path.file_name().unwrap_or_default().display().to_string(),
-            length_ms,
-            outline: outline(&samples, highest),
+            length_ms: (samples[samples.len() - 1][0] - samples[0][0]) * 1e3,
+            outline: Vec::new(),
             rise_ms: None,
             fall_ms: None,
             flicker_percent: None,
             remarks,
+            light: None,
+            light_is_stated: false,
+            turned_ms: None,
+            replaced: Vec::new(),
         };
-        if 2.0 * lowest > highest {
-            trace.flicker_percent =
-                Some(hundredths(200.0 * (highest - lowest) / (highest + lowest)));
-            return Ok(trace);
+        match trace.analyse(samples, panel) {
+            Ok(()) => Ok(trace),
+            Err(cause) => Err(FileError::whole(path, cause)),
         }
-        let thresholds = panel
+    }
+
+    fn analyse(&mut self, mut samples: Vec<[f64; 2]>, panel: &Panel) -> Result<(), Unsound> {
+        // Dark is taken to be near zero, so light is whichever way the signal goes further.
+        let mut light = Direction::Up;
+        if edges::mean(&samples) < 0.0 {
+            light = Direction::Down;
+            for [_, signal] in &mut samples {
+                *signal = -*signal;
+            }
+        }
+        let [lowest, highest] = edges::range(&samples);
+        if highest <= 0.0 {
+            return Err(Unsound::NoSignal);
+        }
+        if lowest < -highest / 3.0 {
+            return Err(Unsound::BothSides);
+        }
+        self.outline = outline(&samples, highest);
+        let swing_percent = flicker::swing_percent([lowest, highest]);
+        let may_be_steady = 2.0 * lowest > highest;
+        if !(may_be_steady && edges::is_restless(&samples)) {
+            match self.time_edges(&samples, panel) {
+                Ok(()) => {
+                    self.light = Some(light);
+                    return Ok(());
+                }
+                Err(_) if swing_percent < LEAST_STEP_PERCENT => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        self.measure_flicker(&samples, swing_percent);
+        Ok(())
+    }
+
+    fn time_edges(&mut self, samples: &[[f64; 2]], panel: &Panel) -> Result<(), Unsound> {
+        let [low, high] = panel
             .inspection
             .as_ref()
             .map_or(USUAL_THRESHOLDS_PERCENT, |standard| {
                 <[u8; 2]>::from(*standard.response_percent.value()).map(f64::from)
             });
-        let times = edges::times(&samples, thresholds).ok_or_else(|| {
-            FileError::whole(path, "has so much ripple or noise that its edges cannot be timed; have the oscilloscope average several")
-        })?;
-        if times.smoothing_s > 0.0 {
-            trace.remarks.push(format!(
-                "it is smoothed over {} ms",
-                hundredths(times.smoothing_s * 1e3)
-            ));
-        }
-        let times_ms = times
-            .edges_s
-            .map(|time_s| time_s.map(|time_s| time_s * 1e3));
-        let sample_ms = length_ms / (samples.len() - 1) as f64;
-        if times_ms == [None; 2] {
-            return Err(FileError::whole(
-                path,
-                "has no whole edge between dark and bright; record a longer stretch",
-            ));
-        } else if times_ms
-            .iter()
-            .flatten()
-            .any(|time_ms| *time_ms < MIN_EDGE_SAMPLES * sample_ms)
-        {
-            return Err(FileError::whole(
-                path,
-                "has an edge that takes under five samples; sample faster, and keep the backlight at 100 %, where it does not pulse",
-            ));
-        }
-        // Rise is the drive's, which darkens a normally white cell.
-        let [brightening, darkening] = times_ms.map(|time_ms| time_ms.map(hundredths));
-        (trace.rise_ms, trace.fall_ms) = match panel.optical.mode {
-            Mode::NormallyBlack => (brightening, darkening),
-            Mode::NormallyWhite => (darkening, brightening),
+        let rise_and_fall_ms = |times: &edges::Times| {
+            let [brightening, darkening] = times.edges_s.map(|it| it.map(|s| hundredths(s * 1e3)));
+            // Rise is the drive's, which darkens a normally white cell.
+            match panel.optical.mode {
+                Mode::NormallyBlack => [brightening, darkening],
+                Mode::NormallyWhite => [darkening, brightening],
+            }
         };
-        Ok(trace)
+        let times = edges::times(samples, [low, high])?;
+        [self.rise_ms, self.fall_ms] = rise_and_fall_ms(&times);
+        if low + high != 100.0 {
+            let turned = edges::times(samples, [100.0 - high, 100.0 - low]);
+            let [fall_ms, rise_ms] = turned.map_or([None; 2], |it| rise_and_fall_ms(&it));
+            self.turned_ms = Some([rise_ms, fall_ms]);
+        }
+        if times.smoothing_s > 0.0 {
+            let smoothing_ms = hundredths(times.smoothing_s * 1e3);
+            self.remarks
+                .push(format!("it is smoothed over {smoothing_ms} ms"));
+        }
+        Ok(())
+    }
+
+    /// `swing_percent` is that of the samples, with their noise.
+    fn measure_flicker(&mut self, samples: &[[f64; 2]], swing_percent: f64) {
+        let flicker = flicker::measure(samples);
+        self.flicker_percent = Some(hundredths(flicker.percent));
+        self.remarks.push(match flicker.cycles {
+            None => format!("no frequency stands out from its noise of {swing_percent:.1} %"),
+            Some(..2.0) => {
+                "its light drifts, or flickers too slowly for so short a trace".to_owned()
+            }
+            Some(cycles) => format!("it is strongest at {:.0} Hz", 1e3 * cycles / self.length_ms),
+        });
+    }
+
+    /// Takes the user's word for which way the signal goes with `light`. Flicker does not depend on it.
+    pub fn state_light(&mut self, light: Direction) {
+        let Some(taken) = self.light else {
+            return;
+        };
+        self.light = Some(light);
+        self.light_is_stated = true;
+        if taken == light {
+            return;
+        }
+        let times_ms = [self.rise_ms, self.fall_ms];
+        [self.rise_ms, self.fall_ms] = self.turned_ms.unwrap_or([self.fall_ms, self.rise_ms]);
+        self.turned_ms = self.turned_ms.and(Some(times_ms));
+        let lowest = self.outline.iter().copied().min().unwrap_or_default();
+        for signal in &mut self.outline {
+            *signal = lowest.saturating_add(1000).saturating_sub(*signal);
+        }
     }
 
     /// The response times that it has, in milliseconds.
@@ -154,10 +262,18 @@ impl Trace {
         let found = figures
             .into_iter()
             .filter_map(|(name, value, unit)| Some(format!("{name} {} {unit}", value?)));
+        let light = self.light.map(|light| {
+            if self.light_is_stated {
+                format!("its signal goes {light} with light, as stated")
+            } else {
+                format!("its signal is taken to go {light} with light")
+            }
+        });
         format!(
             "{}, light by milliseconds: {}.",
             self.file,
             found
+                .chain(light)
                 .chain(self.remarks.clone())
                 .collect::<Vec<_>>()
                 .join("; ")
@@ -187,28 +303,4 @@ fn outline(samples: &[[f64; 2]], highest: f64) -> Vec<i16> {
         .chunks(samples.len().div_ceil(STRETCHES))
         .flat_map(extremes)
         .collect()
-}
-
-impl Run {
-    /// Takes the trace's figures, and keeps it in the place of any that gave the same ones.
-    pub(crate) fn add_trace(&mut self, trace: Trace) {
-        for (quantity, time_ms) in trace.readings() {
-            let details = ReadingDetails {
-                instrument: format!("the oscilloscope's {}", trace.file),
-                ..ReadingDetails::default()
-            };
-            self.set_reading(quantity, Reading::new(time_ms, Source::File), details);
-        }
-        let gives = |trace: &Trace| {
-            [trace.rise_ms, trace.fall_ms, trace.flicker_percent].map(|figure| figure.is_some())
-        };
-        let traces = &mut self.circumstances.traces;
-        traces.retain(|old| {
-            gives(old)
-                .into_iter()
-                .zip(gives(&trace))
-                .any(|(old, new)| old && !new)
-        });
-        traces.push(trace);
-    }
 }

@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::Trace;
-use crate::inspection::{Run, export, judge};
-use crate::panel::Catalog;
+use super::{Direction, Trace};
+use crate::inspection::{Quantity, Run, export, judge};
+use crate::panel::{Catalog, Sourced};
 
 /// Straight stretches from one signal to the next, some of which take no time.
 fn any_csv() -> impl Strategy<Value = String> {
@@ -70,5 +70,46 @@ fn a_record_whose_trace_cannot_be_drawn_is_refused() {
             error.contains("run.ron: line") && error.contains("scope.csv"),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn turning_a_trace_gives_the_times_of_the_light_that_goes_the_other_way() {
+    let folder = tempfile::tempdir().unwrap();
+    let scope = folder.path().join("scope.csv");
+    // The signal climbs by 1 V in 10 ms, and by another in 30 ms.
+    let row = |ms: i32| {
+        let volts = (f64::from(ms - 100) / 10.0).clamp(0.0, 1.0)
+            + (f64::from(ms - 110) / 30.0).clamp(0.0, 1.0);
+        format!("{ms},{}\n", 1.0 + volts)
+    };
+    // The samples are too few to show that the second slope has no tail.
+    let rows: String = (0..300).step_by(5).map(row).collect();
+    std::fs::write(&scope, "ms,V\n".to_owned() + &rows).unwrap();
+    let mut panel = Catalog::built_in().find("TCG057VGLCS-H50").unwrap();
+    for (thresholds, up_ms, down_ms) in [((10, 90), 32.0, 32.0), ((20, 90), 30.0, 26.0)] {
+        panel.inspection.as_mut().unwrap().response_percent = Sourced::Stated(thresholds);
+        let mut run = Run::new(&panel);
+        run.add_trace(Trace::load(&scope, &panel).unwrap());
+        // The panel is normally white, so it falls as it brightens.
+        for (light, reading, last_point) in [
+            (Direction::Down, (Quantity::Rise, down_ms), 0.333),
+            (Direction::Up, (Quantity::Fall, up_ms), 1.0),
+        ] {
+            run.state_trace_light(0, light);
+            let readings = run
+                .readings
+                .iter()
+                .map(|(it, reading)| (*it, reading.value));
+            assert_eq!(readings.collect::<Vec<_>>(), [reading]);
+            assert_eq!(run.trace_warnings(&panel), []);
+            let trace = &run.circumstances.traces[0];
+            assert_eq!(trace.points().last().unwrap()[1], last_point);
+            assert!(
+                trace
+                    .caption()
+                    .contains(&format!("{light} with light, as stated"))
+            );
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Rise, fall and flicker from an oscilloscope's CSV.
 
+mod doubts;
+
 use std::path::Path;
 
 use serde_json::Value;
@@ -98,6 +100,24 @@ fn each_makers_layout_gives_the_same_times() {
             &samples,
             |_, time_s, volts| format!(",,,{time_s},{volts},"),
         ),
+        csv(
+            "#timebase=50000000(ns)\n,#voltbase=200000(mv/100)\n#size=5000\n",
+            &samples,
+            |_, time_s, volts| format!("{time_s:E},{volts}"),
+        ),
+        csv(
+            "Delay (ms),0\n# taken at 50 ms a division\nTime,CH1\n",
+            &samples,
+            |_, time_s, volts| format!("{time_s},{volts}"),
+        ),
+        csv(
+            "Channel\t:,CH1\nPeriod\t:,T=500mS\nTime interval\t:,100.00uS\n\nindex,CH1_Voltage(mV)\n",
+            &samples,
+            |count, _, volts| format!("{},{}", count + 1, volts * 1e3),
+        ),
+        csv("#,Time(ms),CH1(mV)\n", &samples, |count, time_s, volts| {
+            format!("{count},{},{}", 499.9 - time_s * 1e3, volts * 1e3)
+        }),
     ] {
         assert_times(&inspect(home.path(), TFT, &text), 9.0, 23.0);
     }
