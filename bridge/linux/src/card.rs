@@ -207,7 +207,18 @@ impl Card {
             .as_ref()
             .map_or(&[DrmFourcc::Xrgb8888 as u32][..], plane::Info::formats);
         let format = Format::among(formats, info.interface() == Interface::SPI);
+        Output {
+            card,
+            described: self.describe(&info, format),
+            info,
+            crtc,
+            plane: plane.map(|plane| plane.handle()),
+            format,
+        }
+    }
 
+    /// What a host is told of a connector whose buffers have this `format`.
+    pub fn describe(&self, info: &connector::Info, format: Option<Format>) -> Connector {
         let mut described = Connector::default();
         described.name = info.to_string();
         described.is_connected = match info.state() {
@@ -226,14 +237,7 @@ impl Card {
             .and_then(|blob| self.get_property_blob(blob).ok());
         described.edid = edid.unwrap_or_default();
         described.edid.truncate(MAX_EDID_BYTES);
-        Output {
-            card,
-            info,
-            described,
-            crtc,
-            plane: plane.map(|plane| plane.handle()),
-            format,
-        }
+        described
     }
 }
 

@@ -31,6 +31,7 @@ pub struct Kms {
 
 struct Taken {
     found: Found,
+    connector: connector::Handle,
     format: Format,
     /// The one that is being scanned, and the other.
     buffers: [Buffer; 2],
@@ -156,6 +157,17 @@ impl Display for Kms {
             .collect())
     }
 
+    /// Only the connector that is taken is asked for. It is not probed, since reading an EDID
+    /// would hold a loop up for several refreshes; the kernel learns of an unplug by itself.
+    fn connector(&mut self, name: &str) -> Option<Connector> {
+        let taken = self.taken.as_ref()?;
+        let card = &taken.found.card;
+        let info = card.get_connector(taken.connector, false).ok()?;
+        let mut described = card.describe(&info, Some(taken.format));
+        name.clone_into(&mut described.name);
+        Some(described)
+    }
+
     fn take(&mut self, name: &str, scan: TftScan) -> Result<Facts, String> {
         let mut cards = card::cards()?;
         let output = card::outputs(&cards)
@@ -245,6 +257,7 @@ impl Display for Kms {
         facts.lacks_backlight = backlight.is_err();
         self.taken = Some(Taken {
             found,
+            connector: output.info.handle(),
             format,
             buffers,
             pace,

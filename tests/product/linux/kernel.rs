@@ -276,3 +276,27 @@ fn a_user_who_may_not_open_the_card_is_told_how_to() {
         "usermod -aG video",
     );
 }
+
+#[test]
+fn a_connector_that_the_kernel_finds_unplugged_loses_its_picture_with_no_host_there() {
+    // Once the picture's mode is set, the shell has the kernel take the cable for pulled.
+    let command = "mount -t debugfs none /tmp
+        (until grep -q '\"320x240\"' /tmp/dri/0/state; do sleep 0.2; done; sleep 5
+        echo off >/sys/class/drm/card0-Virtual-1/status
+        while grep -q '\"320x240\"' /tmp/dri/0/state; do sleep 0.2; done; echo given back) &
+        panelbench-bridge /dev/hvc0";
+    let guest = Guest::boot(&["--command", command]);
+    let panel = guest.panel([320, 240]);
+    run(
+        guest.home(),
+        &format!("send --port port {panel} --pattern red"),
+    );
+    eventually("the display's release", || {
+        let log = guest.log();
+        log.lines()
+            .any(|line| line.trim() == "given back")
+            .then_some(())
+    });
+    let status = json(guest.home(), "status --port port");
+    assert!(status["checksum"].is_null() && status["connectors"][0]["connected"] == false);
+}

@@ -150,6 +150,8 @@ struct Log {
     drawn: [u8; 3],
     /// Drawing fails from now on.
     is_broken: bool,
+    is_unplugged: bool,
+    edid: Vec<u8>,
 }
 
 /// A display that says that it makes `refresh_millihz`, whatever it is asked for.
@@ -161,7 +163,9 @@ struct Fake {
 impl Display for Fake {
     fn connectors(&mut self) -> Result<Vec<Connector>, String> {
         let mut connector = Connector::default();
-        connector.is_connected = true;
+        let log = self.log.lock().unwrap();
+        connector.is_connected = !log.is_unplugged;
+        connector.edid.clone_from(&log.edid);
         Ok(vec![connector])
     }
 
@@ -297,4 +301,23 @@ fn a_display_that_fails_is_given_back_and_says_why() {
         Err(LinkError::Unusable { port, cause })
     );
     assert!(!log.lock().unwrap().is_taken);
+}
+
+#[test]
+fn a_display_that_is_unplugged_or_replaced_is_given_back_and_not_taken_again_unasked() {
+    let unplug: fn(&mut Log) = |log| log.is_unplugged = true;
+    let replace: fn(&mut Log) = |log| log.edid = vec![1];
+    for (change, reason) in [(unplug, "was unplugged"), (replace, "another display")] {
+        let (mut client, log) = fake(59_950);
+        let panel = panel(TFT);
+        client.show(&panel, &render(&panel, "red"), 0).unwrap();
+        change(&mut log.lock().unwrap());
+        assert_eq!(client.status().unwrap().checksum, None);
+        // The bridge refuses the first picture, and the host does not ask for the display again.
+        for _ in 0..2 {
+            let refusal = client.show(&panel, &render(&panel, "blue"), 0).unwrap_err();
+            assert!(refusal.to_string().contains(reason), "{refusal}");
+            assert!(!log.lock().unwrap().is_taken);
+        }
+    }
 }

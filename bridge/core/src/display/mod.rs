@@ -108,6 +108,17 @@ pub struct Connector {
     pub edid: Vec<u8>,
 }
 
+impl Connector {
+    /// Whether the same display is plugged in as in `other`, or none in either. Two displays
+    /// with one mode and one size, and no EDID, cannot be told apart.
+    pub fn has_display_of(&self, other: &Self) -> bool {
+        if !self.is_connected || !other.is_connected {
+            return self.is_connected == other.is_connected;
+        }
+        self.mode == other.mode && self.size_mm == other.size_mm && self.edid == other.edid
+    }
+}
+
 impl std::fmt::Display for Connector {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self.mode {
@@ -149,6 +160,13 @@ pub trait Display {
 
     /// Every output that it has.
     fn connectors(&mut self) -> Result<Vec<Connector>, String>;
+
+    /// The output of this name, as it is now. It is asked for several times a second under a
+    /// picture, so a display that is slow to list its outputs answers in a quicker way.
+    fn connector(&mut self, name: &str) -> Option<Connector> {
+        let connectors = self.connectors().ok()?;
+        connectors.into_iter().find(|it| it.name == name)
+    }
 
     /// Starts `scan` on `connector`, in black. A failure changes nothing.
     fn take(&mut self, connector: &str, scan: TftScan) -> Result<Facts, String>;

@@ -11,6 +11,8 @@ use crate::packet::{self, Packet};
 
 /// A measured refresh within this share of the one asked for says nothing against the clock.
 const SAME_REFRESH: f64 = 0.002;
+/// With no request, the connector is looked at this often: sooner than a hand can change a cable.
+const WATCH_MS: u64 = 200;
 
 pub struct State<D> {
     pub display: D,
@@ -20,6 +22,9 @@ pub struct State<D> {
     panel: Option<Panel>,
     /// It is there while the display is taken.
     facts: Option<Facts>,
+    /// The connector as it was when the display was taken.
+    taken: Option<Connector>,
+    watched_ms: u64,
     upload: Option<Upload>,
     pub player: Player,
     /// Why the display was given up, if it failed.
@@ -72,6 +77,8 @@ impl<D: Display> State<D> {
             chosen: String::new(),
             panel: None,
             facts: None,
+            taken: None,
+            watched_ms: 0,
             upload: None,
             player: Player::default(),
             fault: None,
@@ -100,7 +107,10 @@ impl<D: Display> State<D> {
                 };
                 return answer((Reply::Identity(identity), LIMITS));
             }
-            Request::Status => return answer(Reply::Status(self.status())),
+            Request::Status => {
+                self.watch_connector();
+                return answer(Reply::Status(self.status()));
+            }
             Request::Configure(config) => {
                 return answer(Reply::Configured(self.configure(config)?));
             }
@@ -253,6 +263,7 @@ impl<D: Display> State<D> {
         self.idle_off_s = idle_off_s;
         if self.facts.is_none() {
             self.facts = Some(self.display.take(&panel.connector, panel.scan)?);
+            self.taken = self.display.connector(&panel.connector);
             self.fault = None;
             self.apply_backlight();
         }
@@ -274,7 +285,28 @@ impl<D: Display> State<D> {
         if self.facts.take().is_some() {
             self.display.release();
         }
-        (self.upload, self.player) = (None, Player::default());
+        self.taken = None;
+        self.upload = None;
+        self.player = Player::default();
+    }
+
+    /// A kernel goes on scanning into an empty connector, and into whatever is plugged in next.
+    fn watch_connector(&mut self) {
+        let Some(taken) = &self.taken else {
+            return;
+        };
+        let name = &taken.name;
+        let fault = match self.display.connector(name) {
+            Some(now) if now.has_display_of(taken) => return,
+            Some(now) if now.is_connected => format!("another display is on {name}"),
+            _ => format!("the display on {name} was unplugged"),
+        };
+        self.give_up(fault);
+    }
+
+    fn give_up(&mut self, fault: String) {
+        self.power_off();
+        self.fault = Some(fault);
     }
 
     fn powered(&mut self) -> Result<TftScan, Refused> {
@@ -286,6 +318,9 @@ impl<D: Display> State<D> {
     }
 
     pub fn commit(&mut self, checksum: u32) -> Result<Reply<'static>, Refused> {
+        if self.upload.is_some() {
+            self.watch_connector();
+        }
         let scan = self.powered()?;
         let pictures = match &mut self.upload {
             None => None,
@@ -323,13 +358,16 @@ impl<D: Display> State<D> {
         {
             self.power_off();
         }
+        if now_ms >= self.watched_ms + WATCH_MS {
+            self.watched_ms = now_ms;
+            self.watch_connector();
+        }
         self.play();
     }
 
     fn play(&mut self) {
         if let Err(fault) = self.player.poll(&mut self.display) {
-            self.power_off();
-            self.fault = Some(fault);
+            self.give_up(fault);
         }
     }
 }
