@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::Failure;
 use super::args::{BridgeSim, Target};
-use crate::link::{Client, scan_faults};
+use crate::link::{Client, limits_in_words, scan_faults};
 use crate::names::listed;
 
 pub fn status(target: &Target) -> Result<(), Failure> {
@@ -29,9 +29,6 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
     let identity = client.identity();
     let (profile, health) = (client.profile(), client.health());
     let (store_bytes, limits) = (profile.store_bytes, profile.limits());
-    let [min_mhz, max_mhz] =
-        [limits.min_clock_hz, limits.max_clock_hz].map(|hz| f64::from(hz) / 1e6);
-    let (lines, bits) = (limits.max_lines, limits.bits_per_dot);
     let checksum = status.checksum.map(|checksum| format!("{checksum:08x}"));
     let vcont_v = status.vcont_mv.map(|mv| f64::from(mv) / 1e3);
     let supply_ma = status.supply_ua.map(|ua| f64::from(ua) / 1e3);
@@ -41,12 +38,7 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
             Some(format!("{} {}", identity.product, identity.firmware)),
         ),
         ("memory", Some(format!("{store_bytes} bytes"))),
-        (
-            "drives",
-            Some(format!(
-                "{min_mhz} to {max_mhz} MHz, {lines} lines, {bits} bits a dot"
-            )),
-        ),
+        ("drives", Some(limits_in_words(limits))),
         (
             "connectors",
             (!connectors.is_empty()).then(|| listed(&connectors, "and")),

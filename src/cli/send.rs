@@ -8,12 +8,10 @@ use serde_json::json;
 use super::args::Send;
 use super::drive::{self, Warnings};
 use super::{Failure, say};
-use crate::link::{Client, LinkError, Shown};
+use crate::link::{Client, HEARTBEAT, LinkError, Shown};
 use crate::panel::Panel;
 use crate::pattern::{DEFAULT_DWELL_S, FrameLoop};
 
-/// During a dwell, so that the bridge's idle timer does not run out and an unplug is noticed.
-const HEARTBEAT: Duration = Duration::from_millis(500);
 /// A transfer that is over sooner needs no progress bar.
 const QUIET_TRANSFER: Duration = Duration::from_millis(200);
 

@@ -107,12 +107,10 @@ pub fn stream(stream: &Stream) -> Result<(), Failure> {
         }
     };
     ctrlc::set_handler(stop).unwrap_or_else(warn);
-    let prepared = drive.clone();
-    let connect = move || {
-        let mut client = Client::open(&port)?;
-        prepared.prepare(&mut client).map(|()| client)
-    };
+    let connect = move || Client::open(&port);
     let mut sender = Sender::start(source, options, panel.clone(), drive.off_after, connect)?;
+    let flags = drive.clone();
+    sender.prepare_with(move |client| flags.prepare(client))?;
     sender.set_vcont(vcont_mv);
     let mut warnings = Warnings::default();
     let shown = play(&mut sender, &panel, &mut warnings).map_err(explained)?;

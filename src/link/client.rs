@@ -13,11 +13,14 @@ use serde::de::DeserializeOwned;
 use super::command::is_command;
 use super::exchange::{Exchange, Patience};
 use super::upload::{Uploader, done};
-use super::{Clock, LinkError, Transport, ports};
+use super::{Clock, Fingerprint, LinkError, Swap, Transport, ports};
 use crate::panel::Panel;
 use crate::pattern::FrameLoop;
 use crate::target::{GaveUp, Profile, Storage, Stored, Violation};
 
+/// A host with nothing to send asks for the status this often, so that the bridge's idle timer
+/// does not run out, and an unplug or a reset is noticed.
+pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
 /// Uploads tried before a bridge that keeps losing them is given up on.
 const UPLOAD_TRIES: u32 = 4;
 
@@ -37,6 +40,11 @@ pub struct Client {
     exchange: Exchange,
     identity: Identity<String>,
     profile: Profile,
+    pub(super) usb_serial: Option<String>,
+    /// It has been asked for power at least once.
+    has_powered: bool,
+    /// The connector of a Linux bridge that was given pictures, as it was then, until `power_off`.
+    lit: Option<Connector>,
     /// As of the last status.
     health: Option<Health>,
     ambient_c: Option<f64>,
@@ -57,7 +65,9 @@ struct Held {
 impl Client {
     /// Opens a serial port, `ssh:HOST`, `exec:COMMAND` or `sim`, and greets the bridge on it.
     pub fn open(port: &str) -> Result<Self, LinkError> {
-        Self::over(port, ports::open(port)?, Arc::default())
+        let mut client = Self::over(port, ports::open(port)?, Arc::default())?;
+        client.usb_serial = ports::usb_serial(port);
+        Ok(client)
     }
 
     /// Greets the bridge on `transport`. Setting `cancel` ends any call early.
@@ -80,30 +90,12 @@ impl Client {
         if is_command(port) {
             exchange.patience = Patience::LOGIN;
         }
-        let greeted = exchange.call(Request::Hello, |reply| match reply {
-            Reply::Identity(Identity {
-                product,
-                firmware,
-                simulated,
-                store_words,
-            }) => {
-                let (product, firmware) = (product.to_owned(), firmware.to_owned());
-                Some(Identity {
-                    product,
-                    firmware,
-                    simulated,
-                    store_words,
-                })
-            }
-            _ => None,
-        });
-        let identity = greeted.map_err(|error| match error {
+        let (identity, profile) = greet(&mut exchange).map_err(|error| match error {
             LinkError::Lost { port, cause } if is_command(&port) => {
                 LinkError::Unusable { port, cause }
             }
             error => error,
         })?;
-        let profile = Profile::of(&identity, exchange.addition());
         exchange.patience = match profile.storage {
             Storage::Pixels => Patience::DISPLAY,
             Storage::Words if is_command(port) => Patience::REMOTE,
@@ -113,6 +105,9 @@ impl Client {
             profile,
             exchange,
             identity,
+            usb_serial: None,
+            has_powered: false,
+            lit: None,
             health: None,
             ambient_c: None,
             timing_overridden: false,
@@ -142,6 +137,31 @@ impl Client {
     /// Who the bridge is.
     pub fn identity(&self) -> &Identity<String> {
         &self.identity
+    }
+
+    /// What tells this bridge, with its displays, from another.
+    pub(crate) fn fingerprint(&mut self) -> Result<Fingerprint, LinkError> {
+        let connectors = match self.connectors() {
+            // What keeps a board from listing them is reported when a picture is sent.
+            Err(LinkError::Unusable { .. } | LinkError::Refused(_)) => Vec::new(),
+            listed => listed?,
+        };
+        Ok(Fingerprint {
+            usb_serial: self.usb_serial.clone(),
+            identity: self.identity.clone(),
+            limits: self.profile.limits(),
+            connectors,
+        })
+    }
+
+    /// What has become of the display that was given pictures, going by the `connectors` now.
+    pub(super) fn display_swap(&self, connectors: &[Connector]) -> Option<Swap> {
+        Swap::of_display(self.lit.as_ref()?, connectors)
+    }
+
+    /// The port as the user named it.
+    pub(crate) fn port(&self) -> &str {
+        &self.exchange.port
     }
 
     /// What the bridge can drive and hold.
@@ -194,7 +214,9 @@ impl Client {
             });
         }
         if self.connector.as_deref() != name {
-            (self.connector, self.held) = (name.map(str::to_owned), None);
+            self.connector = name.map(str::to_owned);
+            self.held = None;
+            self.lit = None;
         }
         Ok(())
     }
@@ -220,9 +242,11 @@ impl Client {
         Ok(status)
     }
 
-    /// Powers the panel down in order, and waits until it is.
+    /// Powers the panel down in order, and waits until it is. A Linux bridge only gives its
+    /// display back, and its board may go on powering the panel.
     pub fn power_off(&mut self) -> Result<(), LinkError> {
         self.held = None;
+        self.lit = None;
         self.command(Request::PowerOff)
     }
 
@@ -277,12 +301,17 @@ impl Client {
         let held = held.filter(|held| (held.config, held.idle_off_s) == (config, idle_off_s));
         let mut achieved = match &held {
             Some(held) => held.achieved,
-            None => self.configure(config)?,
+            None => {
+                self.check_unswapped()?;
+                self.configure(config)?
+            }
         };
         self.check_timing(panel, achieved)?;
         let stored = store(&self.profile)?;
         if held.is_none() {
+            self.has_powered = true;
             self.command(Request::PowerOn { idle_off_s })?;
+            self.lit = self.connector_in_use()?;
             // A kernel's driver may have changed the timing, which shows only once it runs.
             if self.profile.storage == Storage::Pixels {
                 achieved = self
@@ -316,6 +345,35 @@ impl Client {
             picture_bytes: *picture_bytes,
             achieved,
         })
+    }
+
+    /// A cable can be moved with no break in the link, as at the far end of a serial adapter. So
+    /// before power is given again, the bridge and its display must be the ones that had it.
+    fn check_unswapped(&mut self) -> Result<(), LinkError> {
+        if !self.has_powered {
+            return Ok(());
+        }
+        let (identity, profile) = greet(&mut self.exchange)?;
+        if identity != self.identity || profile != self.profile {
+            return Err(LinkError::Lost {
+                port: self.exchange.port.clone(),
+                cause: "another bridge has taken the first one's place".to_owned(),
+            });
+        }
+        let connectors = self.fingerprint()?.connectors;
+        match self.display_swap(&connectors) {
+            Some(swap) => Err(swap.refusal(self.port())),
+            None => Ok(()),
+        }
+    }
+
+    /// The connector on which a Linux bridge has its display on.
+    pub(crate) fn connector_in_use(&mut self) -> Result<Option<Connector>, LinkError> {
+        let Some(facts) = self.facts()? else {
+            return Ok(None);
+        };
+        let mut connectors = self.connectors()?.into_iter();
+        Ok(connectors.find(|it| it.name == facts.connector))
     }
 
     fn configure(&mut self, config: Config) -> Result<Achieved, LinkError> {
@@ -353,6 +411,20 @@ impl Client {
     fn command(&mut self, request: Request) -> Result<(), LinkError> {
         self.exchange.call(request, done)
     }
+}
+
+fn greet(exchange: &mut Exchange) -> Result<(Identity<String>, Profile), LinkError> {
+    let identity = exchange.call(Request::Hello, |reply| match reply {
+        Reply::Identity(identity) => Some(Identity {
+            product: identity.product.to_owned(),
+            firmware: identity.firmware.to_owned(),
+            simulated: identity.simulated,
+            store_words: identity.store_words,
+        }),
+        _ => None,
+    })?;
+    let profile = Profile::of(&identity, exchange.addition());
+    Ok((identity, profile))
 }
 
 fn store(profile: &Profile, panel: &Panel, frames: &FrameLoop) -> Result<Stored, LinkError> {

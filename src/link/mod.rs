@@ -7,6 +7,7 @@ mod command;
 mod edits;
 mod error;
 mod exchange;
+mod fingerprint;
 mod lz4;
 mod ports;
 #[cfg(unix)]
@@ -18,11 +19,12 @@ mod sim_display;
 mod upload;
 mod worker;
 
-pub(crate) use client::scan_faults;
 pub use client::{Client, Shown};
+pub(crate) use client::{HEARTBEAT, scan_faults};
 pub use clock::Clock;
 pub(crate) use command::{is_command, is_exec, ssh};
 pub use error::LinkError;
+pub(crate) use fingerprint::{Fingerprint, ResumeError, Swap, limits_in_words};
 pub(crate) use ports::{AUTO_PORT, bridge_ports};
 pub use ports::{PortInfo, SIM_PORT, Transport, list_ports, offered_ports, only_bridge};
 pub use released::*;

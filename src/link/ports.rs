@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPortInfo};
@@ -42,13 +43,16 @@ impl PortInfo {
 
 /// The simulated bridge, then this computer's serial ports.
 pub fn list_ports() -> Vec<PortInfo> {
+    offered_ports(system_ports())
+}
+
+fn system_ports() -> Vec<SerialPortInfo> {
     // The library panics on a Linux without sysfs, as in some containers.
     let listable = !cfg!(target_os = "linux") || std::path::Path::new("/sys/class/tty").is_dir();
-    let found = listable
+    listable
         .then(serialport::available_ports)
         .and_then(Result::ok)
-        .unwrap_or_default();
-    offered_ports(found)
+        .unwrap_or_default()
 }
 
 /// What [`list_ports`] makes of the ports that the system reports.
@@ -140,6 +144,39 @@ pub fn retry_pause(name: &str) -> Duration {
     Duration::from_secs(if is_command(name) { 3 } else { 0 })
 }
 
+/// The system's own name for the serial port that `name` stands for.
+fn serial_port(name: &str) -> Result<String, LinkError> {
+    let port = name.to_owned();
+    if name.eq_ignore_ascii_case(AUTO_PORT) {
+        let found = only_bridge(&list_ports()).map(str::to_owned);
+        found.ok_or(LinkError::NoBridge)
+    } else if name.to_ascii_lowercase().starts_with(ID_PREFIX) {
+        let found = with_id(&list_ports(), name).map(str::to_owned);
+        found.ok_or(LinkError::Missing { port })
+    } else {
+        Ok(port)
+    }
+}
+
+/// The USB serial number of the device on the port `name`, if it has one.
+pub fn usb_serial(name: &str) -> Option<String> {
+    let wanted = device(&serial_port(name).ok()?)?;
+    let mut ports = system_ports().into_iter();
+    let port = ports.find(|port| device(&port.port_name).as_ref() == Some(&wanted))?;
+    match port.port_type {
+        SerialPortType::UsbPort(usb) => usb.serial_number,
+        _ => None,
+    }
+}
+
+/// What all names of one serial port have in common, such as a link to it and its own.
+fn device(name: &str) -> Option<PathBuf> {
+    if cfg!(windows) {
+        return Some(name.trim_start_matches(r"\\.\").to_uppercase().into());
+    }
+    std::fs::canonicalize(name).ok()
+}
+
 pub fn open(name: &str) -> Result<Box<dyn Transport>, LinkError> {
     if name.eq_ignore_ascii_case(SIM_PORT) {
         return Ok(Box::new(SimBridge::default()));
@@ -147,13 +184,8 @@ pub fn open(name: &str) -> Result<Box<dyn Transport>, LinkError> {
     if is_command(name) {
         return Ok(Box::new(Piped::open(name)?));
     }
-    if name.eq_ignore_ascii_case(AUTO_PORT) {
-        return open(only_bridge(&list_ports()).ok_or(LinkError::NoBridge)?);
-    }
-    let port = name.to_owned();
-    if name.to_ascii_lowercase().starts_with(ID_PREFIX) {
-        return open(with_id(&list_ports(), name).ok_or(LinkError::Missing { port })?);
-    }
+    let name = &serial_port(name)?;
+    let port = name.clone();
     // The library locks the port against any later opening.
     let unblocking = open_unblocking(name);
     // USB ignores the rate. Many devices are mute without DTR; a pseudo-terminal has none, which

@@ -7,10 +7,9 @@ use std::time::Duration;
 use bridge_core::message::{Power, Status};
 
 use super::worker::{Check, Goal, Shared, lock};
-use super::{Client, Clock, Details, Levels, LinkError, Report, Transport, ports};
+use super::{Client, Clock, Details, HEARTBEAT, Levels, LinkError, Report, Swap, Transport, ports};
 use crate::pattern::Picture;
 
-const HEARTBEAT: Duration = Duration::from_millis(500);
 /// An upload that lasts longer shows its progress, this often, and gives way to a newer picture.
 const LONG_UPLOAD: Duration = Duration::from_millis(100);
 /// Two of the current sensor's conversions, and two of the bridge's looks at it.
@@ -33,6 +32,8 @@ type Open = Box<dyn FnMut(&str) -> Result<Box<dyn Transport>, LinkError> + Send>
 pub struct Session {
     port: String,
     open: Open,
+    /// Gives the USB serial number of the device on a port.
+    pub(crate) usb_serial: Box<dyn Fn(&str) -> Option<String> + Send>,
     clock: Clock,
     shared: Arc<Shared>,
     client: Option<Client>,
@@ -40,7 +41,7 @@ pub struct Session {
     report: Report,
     details: Details,
     goal: Option<Goal>,
-    /// The checksum of `report.on_panel`.
+    /// The checksum of the last picture that was confirmed, until that is known to have gone.
     confirmed: Option<u32>,
     confirmed_at: Duration,
     powered: bool,
@@ -54,6 +55,7 @@ impl Session {
         Self {
             port: port.to_owned(),
             open,
+            usb_serial: Box::new(ports::usb_serial),
             clock,
             shared,
             client: None,
@@ -98,6 +100,10 @@ impl Session {
         }
         inbox.unread = false;
         self.shared.cancel.store(false, Ordering::SeqCst);
+        let swaps_seen = inbox.swaps_seen;
+        if swaps_seen != self.details.swaps.len() {
+            inbox.goal = None;
+        }
         if let Some(goal) = inbox.goal.take() {
             self.goal = Some(goal);
             self.report.error = None;
@@ -107,19 +113,15 @@ impl Session {
         self.is_off_owed |= std::mem::take(&mut inbox.is_off_owed);
         let (levels, ambient_c) = (inbox.levels, inbox.ambient_c);
         let (connector, checks) = (inbox.connector.clone(), inbox.checks);
-        let is_simulation = inbox.terms.is_simulation;
         self.is_streamed = inbox.terms.is_streamed;
         let overridden = matches!((&self.goal, &inbox.overridden),
             (Some(Goal::Show(picture)), Some(panel)) if Arc::ptr_eq(panel, &picture.panel));
         drop(inbox);
 
         let outcome = self.connect().and_then(|mut client| {
-            if is_simulation && !client.identity().simulated {
-                self.goal.take_if(|goal| matches!(goal, Goal::Show(_)));
-            }
             client.override_timing(overridden);
             client.set_ambient(ambient_c);
-            let outcome = self.advance(&mut client, levels, connector.as_deref());
+            let outcome = self.advance(&mut client, swaps_seen, levels, connector.as_deref());
             self.client = Some(client);
             outcome
         });
@@ -128,7 +130,10 @@ impl Session {
             Err(LinkError::Cancelled) => {}
             Err(error @ (LinkError::Lost { .. } | LinkError::Silent { .. })) => {
                 self.client = None;
-                self.details = Details::default();
+                self.details.breaks += u64::from(self.confirmed.is_some());
+                self.confirmed = None;
+                self.details.health = None;
+                self.details.facts = None;
                 self.report = Report {
                     error: Some(error),
                     ..Report::default()
@@ -158,18 +163,42 @@ impl Session {
             return Ok(client);
         }
         let mut client = self.greet()?;
-        // What keeps them from being listed is reported when a picture is sent.
-        let connectors = client.connectors().unwrap_or_default();
+        client.usb_serial = (self.usb_serial)(&self.port);
+        let bridge = client.fingerprint()?;
         self.report = Report {
             identity: Some(client.identity().clone()),
             ..Report::default()
         };
-        self.details = Details {
-            profile: client.profile(),
-            connectors,
-            ..Details::default()
-        };
+        let before = self.details.bridge.as_ref();
+        if let Some(swap) = before.and_then(|before| before.swap(&bridge)) {
+            // Another bridge's panel is not this session's to power down.
+            self.powered &= !matches!(swap, Swap::Bridge { .. });
+            self.note_swap(swap);
+        }
+        self.details.bridge = Some(bridge);
+        self.details.profile = client.profile();
         Ok(client)
+    }
+
+    /// Gives up the picture, which was meant for another panel than may be there now.
+    fn note_swap(&mut self, swap: Swap) {
+        if matches!(self.goal, Some(Goal::Show(_))) || self.report.on_panel.is_some() {
+            self.report.error = Some(swap.refusal(&self.port));
+        }
+        self.goal = None;
+        self.details.swaps.push(swap);
+    }
+
+    /// Lists a Linux bridge's connectors anew, and gives back a display that has been swapped.
+    fn watch_display(&mut self, client: &mut Client) -> Result<(), LinkError> {
+        let bridge = client.fingerprint()?;
+        let swap = client.display_swap(&bridge.connectors);
+        self.details.bridge = Some(bridge);
+        if let Some(swap) = swap {
+            self.note_swap(swap);
+            self.is_off_owed = true;
+        }
+        Ok(())
     }
 
     /// A port that must not be hammered is tried less and less often.
@@ -205,13 +234,25 @@ impl Session {
     fn advance(
         &mut self,
         client: &mut Client,
-        levels: Levels,
+        swaps_seen: usize,
+        mut levels: Levels,
         connector: Option<&str>,
     ) -> Result<(), LinkError> {
+        // A stream has no time to spare, and its next frame is refused if the display has gone.
+        // An idle board is left alone, since listing its connectors opens its card.
+        let is_flowing = self.is_streamed && self.report.on_panel.is_some();
+        let has_goal = matches!(self.goal, Some(Goal::Show(_)));
+        if !is_flowing && (has_goal || self.report.is_powered()) {
+            self.watch_display(client)?;
+        }
         if self.is_off_owed {
             self.power_off(client)?;
         }
-        client.choose_connector(connector)?;
+        if swaps_seen == self.details.swaps.len() {
+            client.choose_connector(connector)?;
+        } else {
+            levels = Levels::default();
+        }
         if let Some(Goal::Show(picture)) = &self.goal
             && (self.report.on_panel.as_ref() != Some(picture)
                 || !self.is_configured_for(client, picture))
@@ -227,6 +268,8 @@ impl Session {
         let status = hold_levels(client, levels)?;
         if status.power != Power::On || status.checksum != self.confirmed {
             self.report.on_panel = None;
+            self.details.breaks += u64::from(self.confirmed.is_some());
+            self.confirmed = None;
         }
         self.report.status = Some(status);
         self.details.health = client.health();
@@ -291,6 +334,7 @@ impl Session {
     fn power_off(&mut self, client: &mut Client) -> Result<(), LinkError> {
         self.report.sending = false;
         self.report.on_panel = None;
+        self.confirmed = None;
         let status = self.report.status.as_mut();
         if let Some(status) = status.filter(|status| status.power != Power::Off) {
             status.power = Power::Falling;

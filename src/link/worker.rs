@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use bridge_core::display::{Connector, Facts};
+use bridge_core::display::Facts;
 use bridge_core::message::{Health, Identity, Power, Status};
 
-use super::{Clock, LinkError, Session, Transport, ports};
+use super::{Clock, Fingerprint, LinkError, Session, Swap, Transport, ports};
 use crate::panel::Panel;
 use crate::pattern::Picture;
 use crate::target::Profile;
@@ -44,11 +44,16 @@ impl Report {
 /// What the worker knows of the bridge beside its [`Report`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Details {
-    /// The default one while no bridge answers.
+    /// The last bridge that has answered. It stays while that is away.
+    pub bridge: Option<Fingerprint>,
+    /// The profile of `bridge`, or the default one while there is none.
     pub profile: Profile,
+    /// Each time that another bridge or display was found on the port.
+    pub swaps: Vec<Swap>,
+    /// How often a picture has left the panel unasked, as by an unplug or a reset.
+    pub breaks: u64,
     pub health: Option<Health>,
-    /// Only a bridge that drives a board's display has these two.
-    pub connectors: Vec<Connector>,
+    /// Only a bridge that drives a board's display has them.
     pub facts: Option<Facts>,
     pub check: Check,
 }
@@ -81,8 +86,6 @@ pub(super) enum Goal {
 /// The terms on which a picture is the goal.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Terms {
-    /// It is dropped if a real bridge turns up on the port.
-    pub is_simulation: bool,
     /// It is tried once, and not brought back after an unplug or a reset.
     pub is_once: bool,
     /// It is a frame of a stream: it goes as edits, and is finished although a newer one waits.
@@ -102,6 +105,9 @@ pub(super) struct Inbox {
     pub overridden: Option<Arc<Panel>>,
     /// It counts the requests for a [`Check`].
     pub checks: u64,
+    /// How many of the [`Details::swaps`] the window has seen. Until it has seen them all, what it
+    /// asks for was meant for another panel, and is not done.
+    pub swaps_seen: usize,
     pub unread: bool,
     pub closed: bool,
 }
@@ -157,7 +163,11 @@ impl Worker {
 
     /// Asks for `picture` on the panel, in place of any earlier goal. A short upload that is under
     /// way ends first, so that the panel keeps moving while a slider is dragged.
+    ///
+    /// After an unplug the picture comes back only on the same bridge. If another answers, the
+    /// report says so, and that one gets only a picture that is asked for afterwards.
     pub fn show(&self, picture: Picture) {
+        self.accept_swaps(self.details().swaps.len());
         self.show_on(Terms::default(), picture);
     }
 
@@ -166,6 +176,18 @@ impl Worker {
         self.post(|inbox| {
             inbox.goal = Some(Goal::Show(picture));
             inbox.terms = terms;
+        });
+    }
+
+    /// Says that `count` swaps have been seen, and takes back all that was asked for before them.
+    pub(crate) fn accept_swaps(&self, count: usize) {
+        self.post(|inbox| {
+            if inbox.swaps_seen != count {
+                inbox.swaps_seen = count;
+                inbox.goal = None;
+                inbox.levels = Levels::default();
+                inbox.overridden = None;
+            }
         });
     }
 

@@ -1,22 +1,21 @@
-//! Takes a feed's frames to a bridge, and finds the bridge again after an unplug.
+//! Takes a feed's frames to a bridge, and finds the same bridge again after an unplug.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Aim, Counts, Feed, Meter, Options, Prepared, Source, StreamError};
-use crate::link::{Client, LinkError, Shown};
+use crate::link::{Client, Fingerprint, HEARTBEAT, LinkError, ResumeError, Shown};
 use crate::panel::Panel;
 use crate::pattern::Picture;
 use crate::target::Stored;
 
 /// The longest that a step waits for a frame, or for a bridge.
 const STEP: Duration = Duration::from_millis(100);
-/// While no frame comes, so that the bridge's idle timer does not run out and a reset is noticed.
-const HEARTBEAT: Duration = Duration::from_millis(500);
 /// A bridge that is away for this long after the source has ended is given up on.
 const LAST_CALL: Duration = Duration::from_secs(10);
 
 type Connect = Box<dyn FnMut() -> Result<Client, LinkError>>;
+type Prepare = Box<dyn Fn(&mut Client) -> Result<(), LinkError>>;
 
 /// What a step of a [`Sender`] has brought.
 #[derive(Debug)]
@@ -37,8 +36,10 @@ pub enum Event {
 /// Streams one source to one bridge.
 pub struct Sender {
     feed: Feed,
-    aim: Aim,
     connect: Connect,
+    prepare: Prepare,
+    /// The bridge that the stream was started on, and the only one that it goes to.
+    bridge: Fingerprint,
     client: Result<Client, LinkError>,
     idle_off_s: u32,
     vcont_mv: Option<u16>,
@@ -56,8 +57,9 @@ pub struct Sender {
 }
 
 impl Sender {
-    /// `connect` is called now, and again whenever the bridge has gone. The bridge powers down
-    /// after `idle_off_s` without a request; zero means never.
+    /// `connect` is called now, and again whenever the bridge has gone. If it then finds another
+    /// bridge, the stream fails and leaves that one alone. The bridge powers down after
+    /// `idle_off_s` without a request; zero means never.
     pub fn start(
         source: Source,
         options: Options,
@@ -65,7 +67,7 @@ impl Sender {
         idle_off_s: u32,
         mut connect: impl FnMut() -> Result<Client, LinkError> + 'static,
     ) -> Result<Self, LinkError> {
-        let client = connect()?;
+        let mut client = connect()?;
         let aim = Aim {
             panel: Arc::new(panel),
             profile: client.profile(),
@@ -74,9 +76,10 @@ impl Sender {
             is_as_driven: false,
         };
         Ok(Self {
-            feed: Feed::start(source, options, aim.clone(), || ()),
-            aim,
+            bridge: client.fingerprint()?,
+            feed: Feed::start(source, options, aim, || ()),
             connect: Box::new(connect),
+            prepare: Box::new(|_| Ok(())),
             retry_pause: client.retry_pause(),
             client: Ok(client),
             idle_off_s,
@@ -89,6 +92,16 @@ impl Sender {
             heard: Instant::now(),
             last_call: None,
         })
+    }
+
+    /// Calls `prepare` now, and again whenever the same bridge has come back.
+    pub(crate) fn prepare_with(
+        &mut self,
+        prepare: impl Fn(&mut Client) -> Result<(), LinkError> + 'static,
+    ) -> Result<(), LinkError> {
+        prepare(self.client()?)?;
+        self.prepare = Box::new(prepare);
+        Ok(())
     }
 
     /// Has the panel's contrast voltage set whenever it may have come up anew.
@@ -156,17 +169,17 @@ impl Sender {
         }
         self.heard = Instant::now();
         // A port that has only just come back may be busy or forbidden for a moment.
-        match (self.connect)() {
+        let resumed = (self.connect)()
+            .map_err(ResumeError::from)
+            .and_then(|client| self.bridge.resume(client, &self.prepare));
+        match resumed {
             Ok(client) => {
-                if client.profile() != self.aim.profile {
-                    self.aim.profile = client.profile();
-                    self.feed.aim(self.aim.clone());
-                    (self.frame, self.is_frame_counted) = (None, true);
-                }
-                (self.client, self.last_call) = (Ok(client), None);
+                self.client = Ok(client);
+                self.last_call = None;
                 Ok(Event::Found)
             }
-            Err(error)
+            Err(ResumeError::Swapped(refusal)) => Err(refusal.into()),
+            Err(ResumeError::Away(error))
                 if self.feed.reading().end.is_some()
                     && self.last_call.get_or_insert_with(Instant::now).elapsed() > LAST_CALL =>
             {

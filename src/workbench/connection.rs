@@ -2,7 +2,8 @@
 //!
 //! A bridge cannot tell which panel is wired to it, and the wrong signals can destroy one. So a
 //! real panel gets power only when the user asks for it, and loses it whenever the module on the
-//! bench may be about to change. That holds whoever powered it.
+//! bench may be about to change. That holds whoever powered it. What the user has asked for holds
+//! for one bridge and its displays: when another is found in their place, it lapses.
 
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use bridge_core::display::{Connector, Facts};
 use bridge_core::message::Power;
 
 use super::Workbench;
-use crate::link::{Check, Details, Levels, LinkError, Report, Terms, Worker, scan_faults};
+use crate::link::{Check, Details, Levels, LinkError, Report, Swap, Terms, Worker, scan_faults};
 use crate::panel::Panel;
 use crate::pattern::Picture;
 use crate::target::Profile;
@@ -47,7 +48,7 @@ pub enum BridgeCommand {
 enum Live {
     /// The user has asked for it, and the bridge may be a real one.
     On,
-    /// It holds only while the bridge says that it is simulated.
+    /// It holds only for a bridge that says that it is simulated.
     InSimulation,
     Off,
 }
@@ -126,16 +127,16 @@ impl Connection {
         self.levels
     }
 
-    /// The connected bridge's profile, or the default one while there is none.
+    /// The profile of the bridge, even while that is away, or the default one before any has answered.
     pub fn profile(&self) -> Profile {
         self.details.profile.clone()
     }
 
     /// Those of a Linux bridge that have something connected.
     pub fn connectors(&self) -> impl Iterator<Item = &Connector> + Clone {
-        self.details
-            .connectors
-            .iter()
+        let bridge = self.details.bridge.iter();
+        bridge
+            .flat_map(|bridge| &bridge.connectors)
             .filter(|connector| connector.is_connected)
     }
 
@@ -173,10 +174,11 @@ impl Connection {
         scan_faults(self.details.health?)
     }
 
-    /// A bridge that has not yet answered is not taken for a simulated one.
+    /// A bridge that has not yet answered is not taken for a simulated one. One that is away is
+    /// still what it was, since no other is given anything in its place.
     pub fn is_simulated(&self) -> bool {
-        let identity = self.report.identity.as_ref();
-        identity.is_some_and(|identity| identity.simulated)
+        let bridge = self.details.bridge.as_ref();
+        bridge.is_some_and(|bridge| bridge.identity.simulated)
     }
 
     pub fn is_live(&self) -> bool {
@@ -207,10 +209,35 @@ impl Connection {
         }
     }
 
-    pub(super) fn update(&mut self) {
+    /// Catches up with the worker. Returns the swap that has ended Live, if one has.
+    fn update(&mut self) -> Option<Swap> {
+        let was_live = self.is_live();
+        let swaps_seen = self.details.swaps.len();
         self.report = self.worker.report();
         self.details = self.worker.details();
         self.closing.retain(|worker| !worker.has_ended());
+
+        let swap = self.details.swaps.get(swaps_seen)?.clone();
+        self.live = Live::Off;
+        self.sent = None;
+        self.levels = Levels::default();
+        self.overridden = None;
+        let mut new_swaps = self.details.swaps[swaps_seen..].iter();
+        if new_swaps.any(|swap| matches!(swap, Swap::Bridge { .. })) {
+            self.choose_connector(None);
+        }
+        self.worker.accept_swaps(self.details.swaps.len());
+        was_live.then_some(swap)
+    }
+
+    fn choose_connector(&mut self, name: Option<String>) {
+        self.connector.clone_from(&name);
+        self.worker.choose_connector(name);
+    }
+
+    /// How often a picture has left the panel unasked since this port was chosen.
+    pub(super) fn breaks(&self) -> u64 {
+        self.details.breaks
     }
 
     /// The streamed pictures that have been confirmed since the last call, each with its bytes.
@@ -251,14 +278,14 @@ impl Connection {
         if self.live == Live::On {
             self.live = Live::InSimulation;
         }
-        if self.is_simulated() {
+        if self.is_simulated() && self.report.identity.is_some() {
             self.worker.stop_restoring();
             self.sent = None;
             return false;
         }
         // The report may be out of date, so the bridge is told whatever it says.
         self.stop();
-        was_active
+        was_active && !self.is_simulated()
     }
 
     /// A timing that was overridden does not stay on the panel once the override has ended.
@@ -292,7 +319,6 @@ impl Connection {
 
     fn send(&mut self, picture: &Picture, is_streamed: bool) {
         let terms = Terms {
-            is_simulation: self.is_simulated(),
             is_once: !self.is_live(),
             is_streamed,
         };
@@ -326,6 +352,14 @@ impl Connection {
 }
 
 impl Workbench {
+    pub(super) fn update_connection(&mut self) {
+        if let Some(swap) = self.connection.update() {
+            self.notices.error(format!(
+                "Live is off, because {swap}. Check which panel is there before you switch Live on."
+            ));
+        }
+    }
+
     pub(super) fn dispatch_bridge(&mut self, command: BridgeCommand) {
         // Readings that were begun under one of these do not go on under another.
         if matches!(
@@ -349,10 +383,7 @@ impl Workbench {
             BridgeCommand::ChooseConnector(name) => {
                 // Another connector has another module on it.
                 connection.change_module();
-                connection.connector = Some(name);
-                connection
-                    .worker
-                    .choose_connector(connection.connector.clone());
+                connection.choose_connector(Some(name));
             }
             BridgeCommand::ToggleLive => connection.toggle_live(),
             BridgeCommand::Send => {

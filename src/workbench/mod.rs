@@ -170,7 +170,7 @@ impl Workbench {
 
     /// Catches up with the clock, the disk and the bridge, and sends the picture if Live is on.
     pub fn update(&mut self) {
-        self.connection.update();
+        self.update_connection();
         self.watch_picture();
         self.notices.expire();
         self.update_set();

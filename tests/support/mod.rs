@@ -84,6 +84,14 @@ impl Rig {
         Self::spawn_with(home, &[])
     }
 
+    /// Ends the bridge, and puts one with these `flags` in its place.
+    pub fn swap_bridge(&mut self, flags: &[&str]) {
+        self.bridge.0.kill().unwrap();
+        self.bridge.0.wait().unwrap();
+        std::fs::remove_file(self.home().join("dump/frame.png")).ok();
+        self.bridge = Self::spawn_with(self.home(), flags);
+    }
+
     fn spawn_with(home: &Path, flags: &[&str]) -> Process {
         std::fs::remove_file(home.join("port")).ok();
         let mut command = panelbench(home);

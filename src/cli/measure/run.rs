@@ -13,7 +13,7 @@ use super::Measure;
 use crate::cli::drive::{self, Warnings};
 use crate::cli::{Failure, say, warn};
 use crate::instrument::{Hands, MeterError, Sample, Setup, Station, TRIES, Task, is_steady};
-use crate::link::{Client, LinkError, bridge_ports, list_ports};
+use crate::link::{Client, Fingerprint, LinkError, ResumeError, bridge_ports, list_ports};
 use crate::measure::{Record, Sweep};
 use crate::panel::Panel;
 use crate::pattern::Picture;
@@ -24,6 +24,8 @@ struct Run<'a> {
     measure: &'a Measure,
     station: Station,
     client: Client,
+    /// The bridge that the run was started on, and the only one that it goes on with.
+    bridge: Fingerprint,
     ambient_c: Option<f64>,
     hands: Hands,
     /// The lines of standard input, once the operator has been asked something.
@@ -51,9 +53,12 @@ pub fn run(
     ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed)).unwrap_or_else(warn);
     let style = ProgressStyle::with_template("{msg:24} {wide_bar} {pos}/{len}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let mut client = Client::open(port)?;
+    prepare(&mut client, measure, ambient_c)?;
     let mut run = Run {
         measure,
-        client: connect(measure, ambient_c)?,
+        bridge: client.fingerprint()?,
+        client,
         station,
         ambient_c,
         hands: Hands::default(),
@@ -74,11 +79,14 @@ pub fn run(
     outcome
 }
 
-fn connect(measure: &Measure, ambient_c: Option<f64>) -> Result<Client, LinkError> {
-    let mut client = Client::open(&measure.target.port)?;
-    measure.drive.prepare(&mut client)?;
+fn prepare(
+    client: &mut Client,
+    measure: &Measure,
+    ambient_c: Option<f64>,
+) -> Result<(), LinkError> {
+    measure.drive.prepare(client)?;
     client.set_ambient(ambient_c);
-    Ok(client)
+    Ok(())
 }
 
 impl Run<'_> {
@@ -168,7 +176,7 @@ impl Run<'_> {
                         return Err(error.into());
                     }
                     self.was_interrupted = true;
-                    self.reconnect();
+                    self.reconnect()?;
                 }
                 Err(error) => {
                     return Err(Failure::Bridge(format!(
@@ -181,13 +189,21 @@ impl Run<'_> {
         }
     }
 
-    fn reconnect(&mut self) {
+    /// Tries once to find the bridge again. It fails only if another is in its place.
+    fn reconnect(&mut self) -> Result<(), LinkError> {
         let pause = self.client.retry_pause().max(TICK);
         self.client.hang_up();
         std::thread::sleep(pause);
-        if let Ok(client) = connect(self.measure, self.ambient_c) {
-            self.client = client;
+        let Ok(client) = Client::open(&self.measure.target.port) else {
+            return Ok(());
+        };
+        let as_before = |client: &mut Client| prepare(client, self.measure, self.ambient_c);
+        match self.bridge.resume(client, as_before) {
+            Ok(client) => self.client = client,
+            Err(ResumeError::Swapped(refusal)) => return Err(refusal),
+            Err(ResumeError::Away(_)) => {}
         }
+        Ok(())
     }
 
     fn try_show(

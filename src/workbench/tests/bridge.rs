@@ -114,6 +114,7 @@ struct Plugged {
     device: Device,
     /// It counts the devices, so that a connection ends with the one that it was made to.
     number: u32,
+    usb_serial: Option<String>,
 }
 
 struct Cable {
@@ -125,7 +126,11 @@ struct Cable {
 impl Socket {
     pub fn with(device: Device, clock: &Clock) -> Self {
         Self {
-            device: Arc::new(Mutex::new(Plugged { device, number: 0 })),
+            device: Arc::new(Mutex::new(Plugged {
+                device,
+                number: 0,
+                usb_serial: None,
+            })),
             clock: clock.clone(),
         }
     }
@@ -138,6 +143,21 @@ impl Socket {
         let mut plugged = self.plugged();
         plugged.device = device;
         plugged.number += 1;
+        plugged.usb_serial = None;
+    }
+
+    pub fn replug_with_serial(&self, device: Device, usb_serial: &str) {
+        self.replug(device);
+        self.plugged().usb_serial = Some(usb_serial.to_owned());
+    }
+
+    /// Changes the device with no break in the connection, as at the far end of a serial adapter.
+    pub fn move_cable_to(&self, device: Device) {
+        self.plugged().device = device;
+    }
+
+    pub fn usb_serial(&self) -> Option<String> {
+        self.plugged().usb_serial.clone()
     }
 
     pub fn open(&self, port: &str) -> Result<Box<dyn Transport>, LinkError> {
@@ -171,6 +191,14 @@ impl Socket {
             Device::Linux(server) => server.status(),
         };
         Some(status.panel.filter(|_| status.power != Power::Off)?.0)
+    }
+
+    /// The level that a real bridge's backlight is set to.
+    pub fn backlight_percent(&self) -> Option<u8> {
+        match &mut self.plugged().device {
+            Device::Real(bridge) => Some(bridge.status().backlight_percent),
+            Device::None | Device::Simulated(_) | Device::Linux(_) => None,
+        }
     }
 
     /// The times that a real bridge has powered a panel up since this was last asked.

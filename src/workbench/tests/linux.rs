@@ -1,5 +1,6 @@
 //! A Linux bridge in the window.
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bridge_core::config::TftScan;
@@ -10,22 +11,62 @@ use crate::inspection::{Field, Quantity, RunStep};
 use crate::link::{LinkError, SIM_PORT, SimBridge, Worker};
 use crate::workbench::inspection::InspectCommand;
 use crate::workbench::panels::PanelCommand;
-use crate::workbench::{BridgeCommand, Command, LinkState, Tab};
+use crate::workbench::set::SetCommand;
+use crate::workbench::{BridgeCommand, Command, LinkState, Severity, Tab};
 
 /// A display that says that it is real.
 pub struct Monitor {
     has_backlight: bool,
+    /// The EDID of what is plugged in, which a test can change.
+    edid: Plug,
+    /// Like the released bridge, it does not see its connector change.
+    is_unwatched: bool,
+}
+
+type Plug = Arc<Mutex<Option<&'static str>>>;
+
+impl Monitor {
+    fn new() -> Self {
+        Self {
+            has_backlight: true,
+            edid: Arc::new(Mutex::new(Some("first"))),
+            is_unwatched: false,
+        }
+    }
+
+    fn on_a_board(self) -> Device {
+        Device::Linux(Box::new(Server::new(self, 1 << 24)))
+    }
+
+    /// Starts a window on it, with Live on.
+    fn live(self) -> Rig {
+        let desk = Desk::new();
+        desk.sockets[0].replug(self.on_a_board());
+        desk.start(Some(TFT), None, Some(PORT))
+    }
 }
 
 impl Display for Monitor {
     fn connectors(&mut self) -> Result<Vec<Connector>, String> {
         let mut connector = Connector::default();
-        connector.is_connected = true;
+        let edid = *self.edid.lock().unwrap();
+        connector.name = "HDMI-A-1".to_owned();
+        connector.is_connected = edid.is_some();
+        connector.edid = edid.unwrap_or_default().into();
         Ok(vec![connector])
     }
 
-    fn take(&mut self, _: &str, _: TftScan) -> Result<Facts, String> {
-        Ok(Facts::default())
+    fn connector(&mut self, _: &str) -> Option<Connector> {
+        if self.is_unwatched {
+            return None;
+        }
+        self.connectors().unwrap().pop()
+    }
+
+    fn take(&mut self, connector: &str, _: TftScan) -> Result<Facts, String> {
+        let mut facts = Facts::default();
+        facts.connector = connector.to_owned();
+        Ok(facts)
     }
 
     fn release(&mut self) {}
@@ -79,6 +120,59 @@ fn of_several_displays_none_gets_a_picture_until_one_is_chosen() {
         rig.bench.picture().is_none() || matches!(state, LinkState::OnPanel { .. }),
         "{state:?}"
     );
+}
+
+fn is_on_panel(rig: &Rig) -> bool {
+    let state = rig.bench.connection().state(rig.bench.picture());
+    matches!(state, LinkState::OnPanel { .. })
+}
+
+#[test]
+fn a_display_that_is_unplugged_or_replaced_ends_the_picture_and_live() {
+    for is_unwatched in [false, true] {
+        for (edid, reason) in [
+            (None, "the display on HDMI-A-1 was unplugged"),
+            (Some("second"), "another display is on HDMI-A-1"),
+        ] {
+            let monitor = Monitor {
+                is_unwatched,
+                ..Monitor::new()
+            };
+            let plug = monitor.edid.clone();
+            let mut rig = monitor.live();
+            assert!(is_on_panel(&rig));
+            *plug.lock().unwrap() = edid;
+            rig.settle();
+            assert!(!is_on_panel(&rig) && !rig.bench.connection().is_live());
+            rig.assert_notice(Severity::Error, reason);
+
+            *plug.lock().unwrap() = Some("second");
+            rig.act(SetCommand::Next);
+            assert_eq!(rig.bridge().powered(), None);
+            rig.act(BridgeCommand::Send);
+            assert!(is_on_panel(&rig));
+        }
+    }
+}
+
+#[test]
+fn a_lost_board_keeps_its_limits_and_gets_its_picture_back_only_with_the_same_display() {
+    for (edid, comes_back) in [("first", true), ("second", false)] {
+        let mut rig = Monitor::new().live();
+        rig.bridge().replug(Device::None);
+        rig.settle();
+        let profile = rig.bench.connection().profile();
+        assert_eq!(
+            (profile.store_bytes, profile.max_bits_per_dot),
+            (1 << 24, 8)
+        );
+
+        let monitor = Monitor::new();
+        *monitor.edid.lock().unwrap() = Some(edid);
+        rig.bridge().replug(monitor.on_a_board());
+        rig.settle();
+        assert_eq!(rig.bridge().powered().is_some(), comes_back);
+    }
 }
 
 #[test]
@@ -157,10 +251,11 @@ fn a_board_that_refuses_the_login_is_tried_less_and_less_often() {
 #[test]
 fn a_bridge_that_cannot_set_the_backlight_vouches_for_no_level_and_times_no_warm_up() {
     for has_backlight in [true, false] {
-        let desk = Desk::new();
-        let server = Server::new(Monitor { has_backlight }, 1 << 24);
-        desk.sockets[0].replug(Device::Linux(Box::new(server)));
-        let mut rig = desk.start(Some(TFT), None, Some(PORT));
+        let monitor = Monitor {
+            has_backlight,
+            ..Monitor::new()
+        };
+        let mut rig = monitor.live();
         rig.act(Command::Show(Tab::Inspect));
         rig.act(InspectCommand::Go(RunStep::Colour(Field::White)));
         rig.wait(Duration::from_secs(12));

@@ -93,8 +93,10 @@ impl Desk {
                 SIM_PORT => Socket::with(Device::simulated(&clock), &clock),
                 _ => sockets[usize::from(port != PORT)].clone(),
             };
-            let (worker, session) =
-                Worker::with_session(port, move |port| socket.open(port), clock.clone(), || {});
+            let opened = socket.clone();
+            let (worker, mut session) =
+                Worker::with_session(port, move |port| opened.open(port), clock.clone(), || {});
+            session.usb_serial = Box::new(move |_| socket.usb_serial());
             started.lock().unwrap().push(session);
             worker
         });

@@ -1,9 +1,12 @@
 //! The power policy.
 
+use std::cell::Cell;
+
 use bridge_core::config::{Config, Scan};
+use bridge_core::message::Health;
 use proptest::prelude::*;
 
-use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, TFT};
+use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, Socket, TFT};
 use crate::inspection::{Field, RunStep};
 use crate::link::LinkError;
 use crate::panel::{Catalog, Panel};
@@ -129,17 +132,19 @@ fn a_harmful_timing_has_power_only_while_it_is_overridden() {
 
 #[test]
 fn a_real_bridge_gets_nothing_that_was_sent_to_a_simulated_one_on_its_port() {
-    let desk = Desk::new();
-    desk.sockets[0].replug(Device::simulated(&desk.clock));
-    let mut rig = desk.start(None, None, Some(PORT));
-    rig.choose(STN);
-    assert!(is_for(&rig.bridge().powered().unwrap(), STN));
-    rig.bridge()
-        .replug(Device::real(Profile::default().store_bytes));
-    rig.settle();
-    rig.act(SetCommand::Next);
-    assert!(rig.bench.connection().report().identity.is_some());
-    assert_eq!(rig.bridge().take_power_ups(), []);
+    // A panel that is named with the port has Live on whatever the bridge.
+    for named in [None, Some(STN)] {
+        let desk = Desk::new();
+        desk.sockets[0].replug(Device::simulated(&desk.clock));
+        let mut rig = desk.start(named, None, Some(PORT));
+        rig.choose(STN);
+        assert!(is_for(&rig.bridge().powered().unwrap(), STN));
+        Specimen::First.plug_into(rig.bridge());
+        rig.settle();
+        rig.act(SetCommand::Next);
+        assert!(rig.bench.connection().report().identity.is_some());
+        assert_eq!(rig.bridge().take_power_ups(), []);
+    }
 }
 
 #[test]
@@ -165,6 +170,85 @@ fn a_picture_comes_back_after_an_unplug_only_while_live_is_on() {
         LinkState::OnPanel { .. }
     ));
     assert!(!replug(&mut rig, None));
+}
+
+/// Bridges that differ in one thing each from the one that a desk starts with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Specimen {
+    First,
+    OtherSerial,
+    OtherStore,
+    OtherLimits,
+}
+
+impl Specimen {
+    fn plug_into(self, socket: &Socket) {
+        let store_bytes = Profile::default().store_bytes;
+        match self {
+            Self::First => socket.replug(Device::real(store_bytes)),
+            Self::OtherSerial => socket.replug_with_serial(Device::real(store_bytes), "E66038B7"),
+            Self::OtherStore => socket.replug(Device::real(store_bytes + 4)),
+            Self::OtherLimits => {
+                socket.replug(Device::real(store_bytes));
+                socket.state(Profile::default().limits(), Health::SOUND);
+            }
+        }
+    }
+}
+
+#[test]
+fn another_bridge_gets_neither_power_nor_levels_until_the_user_asks_anew() {
+    for (specimen, reason) in [
+        (Specimen::OtherSerial, "serial number is E66038B7"),
+        (Specimen::OtherStore, "221188 bytes, and was 221184"),
+        (Specimen::OtherLimits, "1024 lines"),
+    ] {
+        let mut rig = Rig::live();
+        rig.act(BridgeCommand::SetBacklight { percent: 30 });
+        specimen.plug_into(rig.bridge());
+        // The worker finds the other bridge before the window has heard of it, and a click follows.
+        rig.step_workers();
+        rig.step_workers();
+        rig.bench.dispatch(BridgeCommand::Send);
+        rig.step_workers();
+        rig.act(SetCommand::Next);
+        assert_eq!(rig.bridge().take_power_ups(), []);
+        assert_eq!(rig.bridge().backlight_percent(), Some(100));
+        assert!(!rig.bench.connection().is_live());
+        rig.assert_notice(Severity::Error, reason);
+
+        rig.act(BridgeCommand::ToggleLive);
+        assert!(rig.bridge().powered().is_some());
+    }
+}
+
+#[test]
+fn a_cable_that_is_moved_with_no_break_in_the_link_powers_no_other_bridge() {
+    let mut rig = Rig::live();
+    rig.bridge().move_cable_to(Device::real(100_000));
+    rig.settle();
+    rig.act(SetCommand::Next);
+    assert_eq!(rig.bridge().take_power_ups(), []);
+    rig.assert_notice(Severity::Error, "100000 bytes");
+}
+
+#[test]
+fn while_a_simulated_bridge_is_away_the_switch_shows_whether_the_picture_will_come_back() {
+    for is_switched_off in [false, true] {
+        let desk = Desk::new();
+        desk.sockets[0].replug(Device::simulated(&desk.clock));
+        let mut rig = desk.start(None, None, Some(PORT));
+        rig.bridge().replug(Device::None);
+        rig.settle();
+        assert!(rig.bench.connection().is_live());
+        if is_switched_off {
+            rig.act(BridgeCommand::ToggleLive);
+        }
+        assert_eq!(rig.bench.connection().is_live(), !is_switched_off);
+        rig.bridge().replug(Device::simulated(&rig.desk.clock));
+        rig.settle();
+        assert_eq!(rig.bridge().powered().is_some(), !is_switched_off);
+    }
 }
 
 #[test]
@@ -194,7 +278,7 @@ enum Act {
     Try { is_harmful: bool },
     SaveCopyOfPanel,
     Unplug,
-    Replug,
+    Replug(Specimen),
 }
 
 fn any_act() -> impl Strategy<Value = Act> {
@@ -227,13 +311,23 @@ fn any_act() -> impl Strategy<Value = Act> {
     commands.extend([1, 2, 4].map(|place| PanelCommand::Choose(place).into()));
     let mut acts: Vec<_> = commands.into_iter().map(Act::Dispatch).collect();
     acts.extend([true, true, false].map(|is_harmful| Act::Try { is_harmful }));
-    acts.extend([Act::SaveCopyOfPanel, Act::Unplug, Act::Replug, Act::Replug]);
+    acts.extend([Act::SaveCopyOfPanel, Act::Unplug]);
+    acts.extend(
+        [
+            Specimen::First,
+            Specimen::First,
+            Specimen::OtherSerial,
+            Specimen::OtherStore,
+            Specimen::OtherLimits,
+        ]
+        .map(Act::Replug),
+    );
     prop::sample::select(acts)
 }
 
 /// What the user has allowed, worked out from their acts and from what the window shows them.
 struct Consent {
-    /// The user has asked for power since they last changed the module or the port.
+    /// The user has asked for power since the module, the port or the bridge was last changed.
     is_given: bool,
     /// The bridge has not yet had time for the last Send, or for the time that Live was on.
     is_pending: bool,
@@ -241,6 +335,17 @@ struct Consent {
     must_be_off: [bool; 2],
     /// The first socket still has the panel that `send` left on, and was not in use at any change.
     is_left_by_send: bool,
+    /// The bridge in the first socket.
+    plugged: Option<Specimen>,
+    /// The last bridge that the window has shown in the first socket, since that port was chosen.
+    shown: Option<Specimen>,
+}
+
+/// What the acts have led to, to show that they reach the cases that matter.
+#[derive(Default)]
+struct Tally {
+    power_ups: Cell<usize>,
+    swaps_while_live: Cell<usize>,
 }
 
 fn socket_in_use(rig: &Rig) -> usize {
@@ -258,10 +363,14 @@ fn perform(rig: &mut Rig, act: &Act, consent: &mut Consent) {
         Act::SaveCopyOfPanel => rig
             .bench
             .dispatch_all(vec![PanelCommand::Copy.into(), DraftCommand::Save.into()]),
-        Act::Unplug => rig.bridge().replug(Device::None),
-        Act::Replug => rig
-            .bridge()
-            .replug(Device::real(Profile::default().store_bytes)),
+        Act::Unplug => {
+            rig.bridge().replug(Device::None);
+            consent.plugged = None;
+        }
+        Act::Replug(specimen) => {
+            specimen.plug_into(rig.bridge());
+            consent.plugged = Some(*specimen);
+        }
     }
     rig.bench.update();
     consent.is_pending |= was_live;
@@ -278,15 +387,25 @@ fn perform(rig: &mut Rig, act: &Act, consent: &mut Consent) {
         consent.is_left_by_send &= old_socket != 0;
     } else if socket_in_use(rig) != old_socket {
         consent.is_given = false;
+        consent.shown = None;
     }
 }
 
-/// Lets the bridges catch up, and checks all that they have done. Returns their power-ups.
-fn check(rig: &mut Rig, consent: &mut Consent) -> usize {
-    let is_wanted = std::mem::take(&mut consent.is_pending) || rig.bench.connection().is_live();
+/// Lets the bridges catch up, and checks all that they have done.
+fn check(rig: &mut Rig, consent: &mut Consent, tally: &Tally) {
+    let is_live = rig.bench.connection().is_live();
+    let is_wanted = std::mem::take(&mut consent.is_pending) || is_live;
+    if socket_in_use(rig) == 0 && consent.plugged.is_some() {
+        if consent.shown.is_some() && consent.shown != consent.plugged {
+            consent.is_given = false;
+            tally
+                .swaps_while_live
+                .update(|count| count + usize::from(is_live));
+        }
+        consent.shown = consent.plugged;
+    }
     rig.settle();
     let name = &rig.bench.panel().name;
-    let mut count = 0;
     for (index, socket) in rig.desk.sockets.iter().enumerate() {
         for config in socket.take_power_ups() {
             assert!(
@@ -294,7 +413,7 @@ fn check(rig: &mut Rig, consent: &mut Consent) -> usize {
                 "power unasked"
             );
             assert!(is_for(&config, name), "power for another panel");
-            count += 1;
+            tally.power_ups.update(|count| count + 1);
         }
         if let Some(config) = socket.powered() {
             assert!(
@@ -311,13 +430,12 @@ fn check(rig: &mut Rig, consent: &mut Consent) -> usize {
             );
         }
     }
-    count
 }
 
 #[test]
 fn whatever_the_commands_no_real_panel_gets_power_unasked_or_signals_meant_for_another() {
     let mut runner = crate::numbers::seeded_runner(400);
-    let power_ups = std::cell::Cell::new(0);
+    let tally = Tally::default();
     // The flag of each act says whether the bridge has time to catch up before the next one.
     let acts = prop::collection::vec((any_act(), prop::bool::weighted(0.7)), 1..40);
     let outcome = runner.run(&(any::<bool>(), acts), |(starts_live, acts)| {
@@ -331,19 +449,28 @@ fn whatever_the_commands_no_real_panel_gets_power_unasked_or_signals_meant_for_a
             is_pending: false,
             must_be_off: [false; 2],
             is_left_by_send: !starts_live,
+            plugged: Some(Specimen::First),
+            shown: Some(Specimen::First),
         };
-        check(&mut rig, &mut consent);
+        check(&mut rig, &mut consent, &tally);
         for (act, has_time) in acts
             .iter()
             .chain([&(Act::Dispatch(Command::Show(Tab::Pixels)), true)])
         {
             perform(&mut rig, act, &mut consent);
             if *has_time {
-                power_ups.set(power_ups.get() + check(&mut rig, &mut consent));
+                check(&mut rig, &mut consent, &tally);
             }
         }
         Ok(())
     });
     outcome.unwrap();
-    assert!(power_ups.get() > 200, "the test must see power being given");
+    assert!(
+        tally.power_ups.get() > 200,
+        "the test must see power being given"
+    );
+    assert!(
+        tally.swaps_while_live.get() > 50,
+        "the test must see bridges being swapped"
+    );
 }

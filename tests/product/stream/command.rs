@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{ffmpeg, ffmpeg_output, film, interface, on_six_bits, ppm};
 use crate::pictures::photograph;
-use crate::support::{Process, Rig, json, panelbench};
+use crate::support::{Process, Rig, eventually, json, panelbench};
 use crate::{STN, TFT, assert_fails};
 
 fn start(home: &Path, arguments: &str, input: impl Into<Stdio>) -> Process {
@@ -116,10 +116,7 @@ fn a_named_pipe_is_streamed_through_an_unplug_until_ctrl_c() {
     pipe.write_all(&ppm(&interface(1))).unwrap();
     rig.wait_for("the first frame", &interface(1));
 
-    rig.bridge.0.kill().unwrap();
-    rig.bridge.0.wait().unwrap();
-    std::fs::remove_file(rig.home().join("dump/frame.png")).unwrap();
-    rig.bridge = Rig::spawn_bridge(rig.home());
+    rig.swap_bridge(&[]);
     rig.wait_for("the first frame again, with no new one", &interface(1));
     pipe.write_all(&ppm(&interface(2))).unwrap();
     rig.wait_for("the second frame", &interface(2));
@@ -136,6 +133,38 @@ fn a_named_pipe_is_streamed_through_an_unplug_until_ctrl_c() {
         (&status["checksum"], &status["backlight_percent"]),
         (&report["checksum"], &40.into())
     );
+}
+
+#[test]
+fn a_stream_leaves_another_bridge_on_its_port_alone_and_says_why() {
+    let linux = ["--linux", "640x480"];
+    let cases: [(&[&str], &[&str], &str); 3] = [
+        (
+            &[],
+            &["--store", "200000"],
+            "memory is 200000 bytes, and was 221184",
+        ),
+        (&[], &linux, "name is panelbench Linux bridge"),
+        (
+            &linux,
+            &["--linux", "800x480"],
+            "another display is on Virtual-1",
+        ),
+    ];
+    for (first, second, reason) in cases {
+        let mut rig = Rig::with_flags(first);
+        let mut stream = start(rig.home(), "--backlight 40 -", Stdio::piped());
+        let mut pipe = stream.0.stdin.take().unwrap();
+        pipe.write_all(&ppm(&interface(1))).unwrap();
+        rig.wait_for("the first frame", &interface(1));
+        rig.swap_bridge(second);
+
+        let end = eventually("the stream's end", || stream.0.try_wait().unwrap());
+        let said = std::io::read_to_string(stream.0.stderr.take().unwrap()).unwrap();
+        assert!(end.code() == Some(1) && said.contains(reason), "{said}");
+        let status = json(rig.home(), "status --port port");
+        assert!(status["panel"].is_null() && status["backlight_percent"] == 100);
+    }
 }
 
 #[test]
