@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
+use std::net::Ipv6Addr;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
 use std::time::{Duration, Instant};
@@ -27,7 +28,12 @@ fn after<'a>(port: &'a str, prefix: &str) -> Option<&'a str> {
 
 /// Whether opening `port` starts a program.
 pub fn is_command(port: &str) -> bool {
-    after(port, SSH).is_some() || is_exec(port)
+    is_ssh(port) || is_exec(port)
+}
+
+/// Whether `port` names a host that ssh logs in to.
+pub fn is_ssh(port: &str) -> bool {
+    after(port, SSH).is_some()
 }
 
 /// Whether `port` holds a command line of its own.
@@ -41,10 +47,10 @@ pub fn ssh(host: &str, remote: &str) -> Result<Command, LinkError> {
         .filter(|rest| !rest.starts_with("//"))
         .unwrap_or(host);
     // ssh may hand the name on to a shell, in a ProxyCommand.
-    let is_plain = |letter: char| letter.is_alphanumeric() || ".-_@:/[]%+".contains(letter);
+    let is_plain = |letter: char| letter.is_alphanumeric() || ".-_@:/[]+".contains(letter);
     if name.is_empty()
         || name.split(['@', '/']).any(|part| part.starts_with('-'))
-        || !name.chars().all(is_plain)
+        || !without_zone(name).chars().all(is_plain)
     {
         return Err(LinkError::Unusable {
             port: host.to_owned(),
@@ -56,6 +62,28 @@ pub fn ssh(host: &str, remote: &str) -> Result<Command, LinkError> {
     let mut command = Command::new("ssh");
     command.args(["-T", "--", name, remote]);
     Ok(command)
+}
+
+/// `name` without the zone of an IPv6 address, such as `%eth0` in `pi@fe80::1%eth0`. Any other `%`
+/// is left in: ssh decodes it in a URI, and expands it in a ProxyCommand.
+fn without_zone(name: &str) -> String {
+    let Some((before, after)) = name.split_once('%') else {
+        return name.to_owned();
+    };
+    let address = before.rsplit(['@', '/', '[']).next().unwrap_or_default();
+    let (zone, port) = after.split_once(']').unwrap_or((after, ""));
+    let is_zone_letter = |letter: char| letter.is_ascii_alphanumeric() || ".-_".contains(letter);
+    let is_zone = address.parse::<Ipv6Addr>().is_ok()
+        && !zone.is_empty()
+        && zone.chars().all(is_zone_letter)
+        && port
+            .chars()
+            .all(|letter| letter == ':' || letter.is_ascii_digit());
+    if is_zone {
+        format!("{before}{port}")
+    } else {
+        name.to_owned()
+    }
 }
 
 fn shell(line: &str) -> Command {

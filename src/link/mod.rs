@@ -22,7 +22,7 @@ mod worker;
 pub use client::{Client, Shown};
 pub(crate) use client::{HEARTBEAT, scan_faults};
 pub use clock::Clock;
-pub(crate) use command::{is_command, is_exec, ssh};
+pub(crate) use command::{is_command, is_exec, is_ssh, ssh};
 pub use error::LinkError;
 pub(crate) use fingerprint::{Fingerprint, ResumeError, Swap, limits_in_words};
 pub(crate) use ports::{AUTO_PORT, bridge_ports};

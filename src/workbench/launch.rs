@@ -13,7 +13,7 @@ use super::set::{Document, SetEditor, SetSource};
 use super::{Settings, Workbench};
 use crate::files::{self, FileError};
 use crate::link::{
-    AUTO_PORT, Clock, PortInfo, SIM_PORT, Worker, is_command, is_exec, list_ports, only_bridge,
+    AUTO_PORT, Clock, PortInfo, SIM_PORT, Worker, is_command, is_ssh, list_ports, only_bridge,
 };
 use crate::panel::{Catalog, PanelError};
 use crate::pattern::PatternSet;
@@ -166,23 +166,27 @@ impl Workbench {
         workbench.offer_recovery();
         workbench
     }
+
+    /// The board that was last used over ssh, until the user has connected to it or to another port.
+    pub fn offered_port(&self) -> Option<&str> {
+        let last = self.settings.port.as_deref()?;
+        let is_offered = is_ssh(last) && last != self.connection.port();
+        is_offered.then_some(last)
+    }
 }
 
 /// The last port if it is there, else the one bridge that is plugged in, else the simulated one.
+/// A port that starts a program is not opened, since no file may make a command run.
 fn default_port(last: Option<&str>, ports: &[PortInfo], notices: &mut Notices) -> String {
     let fallback = only_bridge(ports).unwrap_or(SIM_PORT);
-    let Some(last) = last.filter(|last| !is_exec(last)) else {
+    let Some(last) = last.filter(|last| !is_command(last)) else {
         return fallback.to_owned();
     };
     // A port that was typed, such as a link under /dev/serial, is in no list.
     let is_listed = ports
         .iter()
         .any(|port| port.name == last || port.id() == Some(last));
-    if is_listed
-        || is_command(last)
-        || Path::new(last).exists()
-        || last.eq_ignore_ascii_case(AUTO_PORT)
-    {
+    if is_listed || Path::new(last).exists() || last.eq_ignore_ascii_case(AUTO_PORT) {
         return last.to_owned();
     }
     notices.warning(format!(

@@ -28,6 +28,7 @@ impl ConnectionBar {
                 widgets::badge(ui, "SIMULATED", theme::CAUTION)
                     .on_hover_text("No real panel is being driven");
             }
+            offered_port(ui, bench, out);
             connector_picker(ui, bench, out);
             ui.separator();
             controls(ui, bench, out);
@@ -80,6 +81,20 @@ impl ConnectionBar {
             picker.response.labelled_by(label.id);
         });
     }
+}
+
+fn offered_port(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
+    let Some(port) = bench.offered_port() else {
+        return;
+    };
+    ui.scope(|ui| {
+        ui.set_max_width(230.0);
+        let button = egui::Button::new(format!("Connect to {port}")).selected(true);
+        let tip = format!("The last port was {port}. This runs ssh to reach it.");
+        if ui.add(button.truncate()).on_hover_text(tip).clicked() {
+            out.push(BridgeCommand::Connect(port.to_owned()));
+        }
+    });
 }
 
 /// It is there only if a Linux bridge has several displays.

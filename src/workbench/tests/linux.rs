@@ -204,26 +204,27 @@ fn a_connector_becomes_a_panel_of_its_size_with_an_assumed_depth() {
 }
 
 #[test]
-fn a_board_is_remembered_but_a_command_is_never_run_unasked() {
-    let port_at_next_start = |port: &str| {
-        let desk = Desk::new().start(None, None, Some(port)).quit();
-        desk.start(None, None, None)
-            .bench
-            .connection()
-            .port()
-            .to_owned()
-    };
-    assert_eq!(port_at_next_start("ssh:pi@board"), "ssh:pi@board");
-    assert_eq!(port_at_next_start("exec:some command"), SIM_PORT);
+fn a_board_is_offered_again_but_no_command_is_run_unasked() {
+    let board = "ssh:pi@board";
+    let desk = Desk::new().start(None, None, Some(board)).quit();
+    // The offer outlasts a start in which it is not taken up.
+    let mut rig = desk.start(None, None, None).quit().start(None, None, None);
+    assert_eq!(rig.bench.connection().port(), SIM_PORT);
+    assert_eq!(rig.bench.offered_port(), Some(board));
+    rig.act(BridgeCommand::Connect(board.to_owned()));
+    assert_eq!(rig.bench.connection().port(), board);
+    assert_eq!(rig.bench.offered_port(), None);
+
+    let desk = Desk::new().start(None, None, Some("exec:a command")).quit();
+    assert_eq!(desk.start(None, None, None).bench.settings().port, None);
     let desk = Desk::new();
     desk.write(
         "settings/settings.ron",
-        r#"(version: 1, port: "exec:some command")"#,
+        r#"(version: 1, port: "exec:a command")"#,
     );
-    assert_eq!(
-        desk.start(None, None, None).bench.connection().port(),
-        SIM_PORT
-    );
+    let rig = desk.start(None, None, None);
+    assert_eq!(rig.bench.connection().port(), SIM_PORT);
+    assert_eq!(rig.bench.offered_port(), None);
 }
 
 #[test]

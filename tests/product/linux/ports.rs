@@ -191,6 +191,14 @@ fn a_host_name_is_one_argument_and_never_an_option() {
         "ssh://-v",
         "",
         "a\nb",
+        "board%h",
+        "%d@fe80::1",
+        "ssh://%60true%60@board",
+        "ssh://fe80::1%60@board",
+        "ssh://[fe80::1%60]@board",
+        "fe80::1%eth0%h",
+        "fe80::1%",
+        "127.0.0.1%lo",
     ] {
         let port = format!("ssh:{host}");
         for arguments in [["status", "--port", &port], ["install-bridge", &port, ""]] {
@@ -203,6 +211,8 @@ fn a_host_name_is_one_argument_and_never_an_option() {
     for (port, host) in [
         ("ssh:pi@board.local", "pi@board.local"),
         ("ssh://pi@board:2222", "ssh://pi@board:2222"),
+        ("ssh:pi@fe80::1%eth0", "pi@fe80::1%eth0"),
+        ("ssh://[fe80::1%2]:22", "ssh://[fe80::1%2]:22"),
     ] {
         assert!(run(["status", "--port", port]).contains(&format!("{port}: no route")));
         let arguments = std::fs::read_to_string(home.join("arguments")).unwrap();
