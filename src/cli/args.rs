@@ -77,7 +77,7 @@ pub enum Command {
     Stream(super::stream::Stream),
     /// Print the bridge's state
     Status(Target),
-    /// Power the panel down in order
+    /// Power the panel down in order; a Linux bridge only gives its display back
     Off(Target),
     /// Check a timing against the datasheet, or export it
     Timing(super::timing::Timing),

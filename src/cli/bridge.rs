@@ -1,13 +1,14 @@
 //! `status`, `off` and `bridge-sim`.
 
 use bridge_core::display::Facts;
-use bridge_core::message::Achieved;
+use bridge_core::message::{Achieved, Power};
 use serde_json::json;
 
 use super::Failure;
 use super::args::{BridgeSim, Target};
 use crate::link::{Client, limits_in_words, scan_faults};
 use crate::names::listed;
+use crate::target::MAY_HAVE_POWER;
 
 pub fn status(target: &Target) -> Result<(), Failure> {
     report(target, &mut Client::open(&target.port)?)
@@ -16,6 +17,10 @@ pub fn status(target: &Target) -> Result<(), Failure> {
 pub fn off(target: &Target) -> Result<(), Failure> {
     let mut client = Client::open(&target.port)?;
     client.power_off()?;
+    // The text has a row for it. The JSON's "off" must not stand alone.
+    if target.output.json && !client.profile().switches_supplies {
+        super::warn(MAY_HAVE_POWER);
+    }
     report(target, &mut client)
 }
 
@@ -32,6 +37,11 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
     let checksum = status.checksum.map(|checksum| format!("{checksum:08x}"));
     let vcont_v = status.vcont_mv.map(|mv| f64::from(mv) / 1e3);
     let supply_ma = status.supply_ua.map(|ua| f64::from(ua) / 1e3);
+    let power = if status.power == Power::Off && !profile.switches_supplies {
+        format!("the display is given back, but {MAY_HAVE_POWER}")
+    } else {
+        format!("{:?}", status.power).to_lowercase()
+    };
     let rows = [
         (
             "bridge",
@@ -43,7 +53,7 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
             "connectors",
             (!connectors.is_empty()).then(|| listed(&connectors, "and")),
         ),
-        ("power", Some(format!("{:?}", status.power).to_lowercase())),
+        ("power", Some(power)),
         (
             "panel",
             status
@@ -75,6 +85,7 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
         "simulated": identity.simulated,
         "store_bytes": store_bytes,
         "power": status.power,
+        "switches_supplies": profile.switches_supplies,
         "panel": status.panel.as_ref().map(|(config, _)| config.name()),
         "clock_hz": status.panel.map(|(_, achieved)| achieved.clock_hz),
         "refresh_hz": status.panel.map(|(_, achieved)| refresh_hz(achieved)),

@@ -22,7 +22,7 @@ pub struct Drive {
     /// Drive the panel even if its timing breaks the datasheet's limits, which may harm it
     #[arg(long)]
     allow_out_of_spec: bool,
-    /// The bridge powers down after this long without a command; 0 means never
+    /// The bridge does as for `off` after this long without a command; 0 means never
     #[arg(long, value_name = "SECONDS", default_value_t = 3600)]
     pub off_after: u32,
     /// The backlight's level; 0 is off

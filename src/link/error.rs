@@ -45,7 +45,7 @@ pub enum LinkError {
     )]
     TooLarge { needed_bytes: u64, store_bytes: u64 },
     #[error(
-        "the panel was not powered, because its timing on this bridge is out of specification: {}",
+        "nothing was sent, because the panel's timing on this bridge is out of specification: {}",
         .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
     )]
     OutOfSpecification(Vec<Violation>),

@@ -5,6 +5,10 @@ use bridge_core::display::{self, LIMITS};
 use super::Profile;
 use super::stored::Storage;
 
+/// What must be said in place of "the panel is off", of a bridge that switches no supplies.
+pub const MAY_HAVE_POWER: &str =
+    "the panel may still have power: shut the board down before you handle or change the module";
+
 pub const PROFILE: Profile = Profile {
     product: display::PRODUCT,
     usb_id: super::pico::PROFILE.usb_id,
@@ -14,6 +18,7 @@ pub const PROFILE: Profile = Profile {
     // That of a board with 2 GB. Each states its own.
     store_bytes: 256 << 20,
     storage: Storage::Pixels,
+    switches_supplies: false,
     unstated_limits: LIMITS,
     stn_load_clocks: 0,
     synthesize: |config| display::plan(config).map(|(_, achieved)| achieved),

@@ -21,6 +21,7 @@ pub const PROFILE: Profile = Profile {
     max_bits_per_dot: TFT_BITS,
     store_bytes: PICO_STORE_BYTES,
     storage: Storage::Words,
+    switches_supplies: true,
     unstated_limits: UNSTATED_LIMITS,
     stn_load_clocks: pico::LOAD_CLOCKS,
     synthesize: |config| pico::plan(config).map(|(_, achieved)| achieved),

@@ -23,6 +23,8 @@ pub struct Profile {
     pub max_bits_per_dot: u8,
     pub store_bytes: u64,
     pub storage: Storage,
+    /// It switches the panel's supplies, so that a panel that it has turned off has no power.
+    pub switches_supplies: bool,
     /// These hold for a bridge of this kind that does not state its own.
     pub(super) unstated_limits: Limits,
     /// The CP periods at the end of an STN's line, in which CP rests and LOAD pulses.

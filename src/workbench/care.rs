@@ -68,7 +68,7 @@ impl Workbench {
         }
         if self.time_to_afterimage() == Some(Duration::ZERO) {
             let text = format!(
-                "this picture has stood for over an hour, and {AFTERIMAGE}. Change it, or power the panel off"
+                "this picture has stood for over an hour, and {AFTERIMAGE}. Change it, or take it off the panel"
             );
             add("STILL FOR AN HOUR", text);
         }

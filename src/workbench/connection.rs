@@ -3,7 +3,8 @@
 //! A bridge cannot tell which panel is wired to it, and the wrong signals can destroy one. So a
 //! real panel gets power only when the user asks for it, and loses it whenever the module on the
 //! bench may be about to change. That holds whoever powered it. What the user has asked for holds
-//! for one bridge and its displays: when another is found in their place, it lapses.
+//! for one bridge and its displays: when another is found in their place, it lapses. A Linux bridge
+//! can only give its display back, so nothing here says that its panel is off.
 
 use std::sync::Arc;
 
@@ -12,9 +13,10 @@ use bridge_core::message::Power;
 
 use super::Workbench;
 use crate::link::{Check, Details, Levels, LinkError, Report, Swap, Terms, Worker, scan_faults};
+use crate::names::capitalised;
 use crate::panel::Panel;
 use crate::pattern::Picture;
-use crate::target::Profile;
+use crate::target::{MAY_HAVE_POWER, Profile};
 
 /// Starts the worker for a port.
 pub type StartWorker = Box<dyn Fn(&str) -> Worker + Send + Sync>;
@@ -59,6 +61,9 @@ pub enum LinkState<'a> {
     Failed(&'a LinkError),
     Connecting,
     PoweringDown,
+    /// A bridge that switches no supplies has given its display back, or is doing so. The panel
+    /// may have power all the same.
+    GivenBack,
     /// The share runs from 0 to 1, and is known only for a long upload.
     Sending {
         share: Option<f32>,
@@ -162,6 +167,22 @@ impl Connection {
         !self.facts().is_some_and(|facts| facts.lacks_backlight)
     }
 
+    /// Whether the panel has no power once the bridge is off. A Linux board goes on powering it.
+    pub fn switches_supplies(&self) -> bool {
+        self.details.profile.switches_supplies
+    }
+
+    /// What the user must do before they touch the module, if anything.
+    pub fn handling_warning(&self) -> Option<String> {
+        if !self.switches_supplies() {
+            Some(format!("{}.", capitalised(MAY_HAVE_POWER)))
+        } else if self.report.is_powered() {
+            Some("The panel is on: choose Power off (F12) before you handle it.".to_owned())
+        } else {
+            None
+        }
+    }
+
     pub fn ambient_c(&self) -> Option<f64> {
         self.ambient_c
     }
@@ -202,6 +223,7 @@ impl Connection {
             _ if report.sending => LinkState::Sending {
                 share: report.progress,
             },
+            _ if power != Some(Power::On) && !self.switches_supplies() => LinkState::GivenBack,
             _ if power == Some(Power::Falling) => LinkState::PoweringDown,
             (_, Some(checksum)) if is_shown => LinkState::OnPanel { checksum },
             _ if report.is_powered() => LinkState::Powered,

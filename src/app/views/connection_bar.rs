@@ -10,6 +10,7 @@ use crate::link::{LinkError, PortInfo, Report, SIM_PORT, list_ports};
 use crate::names::capitalised;
 use crate::numbers::Unit;
 use crate::panel::care::ROOM_C;
+use crate::target::MAY_HAVE_POWER;
 use crate::workbench::{BridgeCommand, LinkState, Workbench};
 
 #[derive(Default)]
@@ -133,13 +134,17 @@ fn controls(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
         send,
         BridgeCommand::Send,
     );
-    let off = egui::Button::new(format!("{} Power off", icon::POWER));
-    out.button(
-        ui,
-        connection.is_live() || report.sending || report.is_powered(),
-        off,
-        BridgeCommand::PowerOff,
-    );
+    let is_active = connection.is_live() || report.sending || report.is_powered();
+    if connection.switches_supplies() {
+        let off = egui::Button::new(format!("{} Power off", icon::POWER));
+        out.button(ui, is_active, off, BridgeCommand::PowerOff);
+    } else {
+        let label = format!("{} Give back", icon::ARROW_U_UP_LEFT);
+        let tip = format!("Gives the display back to the board (F12), but {MAY_HAVE_POWER}.");
+        ui.add_enabled_ui(is_active, |ui| {
+            out.tipped_button(ui, label, &tip, BridgeCommand::PowerOff);
+        });
+    }
     ui.add_enabled_ui(is_connected, |ui| {
         let keep_open = egui::containers::menu::MenuConfig::new()
             .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
@@ -285,6 +290,10 @@ fn state_words(bench: &Workbench) -> (Color32, String) {
             theme::CAUTION,
             "The panel is on, but not showing this picture".to_owned(),
         ),
+        LinkState::GivenBack => (
+            theme::CAUTION,
+            "The board has the display; the panel may still have power".to_owned(),
+        ),
         LinkState::Off => (theme::MUTED, "Connected; the panel is off".to_owned()),
     }
 }
@@ -298,7 +307,7 @@ fn in_brief(error: &LinkError) -> String {
         LinkError::Silent { .. } => "No bridge answers on this port; still trying",
         LinkError::Unusable { cause, .. } => return capitalised(cause),
         LinkError::Busy { .. } => "Another program has this port open",
-        LinkError::OutOfSpecification(_) => "Not powered: see the Timing tab",
+        LinkError::OutOfSpecification(_) => "Not sent: see the Timing tab",
         LinkError::TooLarge { .. }
         | LinkError::FarTooLarge { .. }
         | LinkError::TooManyFrames { .. } => "Too large for the bridge: see the Pixels tab",

@@ -14,9 +14,11 @@ pub use self::shelf::Shelf;
 pub use self::trial::TrialTiming;
 use super::{FilePurpose, Workbench};
 use crate::import::{Source, Timings};
+use crate::names::capitalised;
 use crate::panel::Panel;
 use crate::panel::validate::validate;
 use crate::pattern::PICTURE_EXTENSIONS;
+use crate::target::MAY_HAVE_POWER;
 use crate::{files, import};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -109,7 +111,15 @@ impl Workbench {
         // After a crash, the window must not come back with another panel than the one that is wired.
         self.settings.panel = Some(self.panel().name.clone());
         self.save_settings();
-        if has_ended_live {
+        if !self.connection.switches_supplies() {
+            let live = if has_ended_live {
+                "Live is off, but "
+            } else {
+                ""
+            };
+            let warning = format!("{live}{MAY_HAVE_POWER}.");
+            self.notices.warning(capitalised(&warning));
+        } else if has_ended_live {
             self.notices.info(
                 "Live is off. Once the panel is off too, connect the new one and switch Live on.",
             );

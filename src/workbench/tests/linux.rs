@@ -176,6 +176,37 @@ fn a_lost_board_keeps_its_limits_and_gets_its_picture_back_only_with_the_same_di
 }
 
 #[test]
+fn a_board_is_never_said_to_have_its_panel_off_and_must_be_shut_down_for_a_change_of_module() {
+    let mut rig = Monitor::new().live();
+    rig.act(BridgeCommand::PowerOff);
+    assert_eq!(rig.bridge().powered(), None);
+    let connection = rig.bench.connection();
+    assert_eq!(connection.state(rig.bench.picture()), LinkState::GivenBack);
+    assert!(
+        connection
+            .handling_warning()
+            .unwrap()
+            .contains("shut the board down")
+    );
+
+    // That holds with nothing on the panel, and for a board that no longer answers.
+    for is_away in [false, true] {
+        if is_away {
+            rig.bridge().replug(Device::None);
+        }
+        rig.wait(Duration::from_secs(60));
+        assert!(rig.bench.notices().is_empty());
+        rig.act(InspectCommand::NextModule);
+        rig.assert_notice(
+            Severity::Warning,
+            "may still have power: shut the board down",
+        );
+        let mut notices = rig.bench.notices().iter();
+        assert!(!notices.any(|notice| notice.text.contains("panel is off")));
+    }
+}
+
+#[test]
 fn a_connector_becomes_a_panel_of_its_size_with_an_assumed_depth() {
     let mut rig = with_displays(&[[1024, 600]]);
     rig.act(PanelCommand::ImportConnector("Virtual-1".to_owned()));

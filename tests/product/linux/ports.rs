@@ -263,3 +263,18 @@ fn a_command_is_a_port_to_either_kind_of_bridge() {
         "has no connectors",
     );
 }
+
+#[test]
+fn off_claims_no_more_than_each_kind_of_bridge_does() {
+    for (flags, switches_supplies) in [(&[][..], true), (&["--linux", "640x480"], false)] {
+        let rig = Rig::with_flags(flags);
+        for command in ["off", "status"] {
+            let text = run(rig.home(), &format!("{command} --port port")).stdout;
+            let text = String::from_utf8(text).unwrap();
+            assert_eq!(text.contains("power      off"), switches_supplies, "{text}");
+            assert_eq!(text.contains("shut the board down"), !switches_supplies);
+        }
+        let off = json(rig.home(), "off --port port");
+        assert!(off["power"] == "off" && off["switches_supplies"] == switches_supplies);
+    }
+}
