@@ -75,6 +75,15 @@ pub struct Warnings {
 }
 
 impl Warnings {
+    /// Starts with what should be known before `panel` is given power.
+    pub fn before_power(client: &Client, panel: &Panel) -> Self {
+        let mut warnings = Self::default();
+        for warning in client.profile().wiring_warnings(panel) {
+            warnings.add(warning);
+        }
+        warnings
+    }
+
     /// Tells what should be known of a panel that has just come up.
     pub fn of_panel(
         &mut self,
@@ -100,6 +109,11 @@ impl Warnings {
             for doubt in doubts {
                 say(format_args!("note: {doubt}"));
             }
+        }
+        if let Some(connector) = client.connector_in_use()?
+            && let Some(mismatch) = panel.size_mismatch(&connector)
+        {
+            self.add(mismatch);
         }
         for violation in panel.violations_on(&profile, achieved) {
             self.add(format!(

@@ -29,7 +29,8 @@ pub fn send(send: &Send) -> Result<(), Failure> {
         send.source.frames(&steps, 0, Ok(exact))?
     });
     send.drive.prepare(&mut client)?;
-    let (mut picture_bytes, mut warnings) = (0, Warnings::default());
+    let mut picture_bytes = 0;
+    let mut warnings = Warnings::before_power(&client, &panel);
     for (index, step) in steps.iter().enumerate().cycle() {
         let frames = first
             .take()

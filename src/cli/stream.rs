@@ -112,7 +112,7 @@ pub fn stream(stream: &Stream) -> Result<(), Failure> {
     let flags = drive.clone();
     sender.prepare_with(move |client| flags.prepare(client))?;
     sender.set_vcont(vcont_mv);
-    let mut warnings = Warnings::default();
+    let mut warnings = Warnings::before_power(sender.client()?, &panel);
     let shown = play(&mut sender, &panel, &mut warnings).map_err(explained)?;
     let Some((shown, (_, number))) = shown.zip(sender.on_panel()) else {
         sender.client()?;

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use bridge_core::config::Vcont;
+use bridge_core::display::Connector;
 
 use super::{AtTemperature, Backlight, Panel, Rating};
 
@@ -26,6 +27,19 @@ pub enum AmbientError {
 }
 
 impl Panel {
+    /// The warning if the display on `connector` has another size than this panel.
+    pub(crate) fn size_mismatch(&self, connector: &Connector) -> Option<String> {
+        let mode = connector.mode?;
+        let (width, height) = (mode.horizontal[0], mode.vertical[0]);
+        let own = self.pixels;
+        ((width, height) != (own.width, own.height)).then(|| {
+            format!(
+                "{} is {}×{}, but the display on {} is {width}×{height}, so it will scale or cut the picture and the pixels are not exact",
+                self.name, own.width, own.height, connector.name
+            )
+        })
+    }
+
     /// From the coldest to the warmest.
     fn vcont_rows(&self) -> Vec<AtTemperature<Rating>> {
         let bias = self.electrical.bias.as_ref();

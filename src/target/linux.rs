@@ -19,6 +19,7 @@ pub const PROFILE: Profile = Profile {
     store_bytes: 256 << 20,
     storage: Storage::Pixels,
     switches_supplies: false,
+    makes_signals: false,
     unstated_limits: LIMITS,
     stn_load_clocks: 0,
     synthesize: |config| display::plan(config).map(|(_, achieved)| achieved),

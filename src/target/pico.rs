@@ -22,6 +22,7 @@ pub const PROFILE: Profile = Profile {
     store_bytes: PICO_STORE_BYTES,
     storage: Storage::Words,
     switches_supplies: true,
+    makes_signals: true,
     unstated_limits: UNSTATED_LIMITS,
     stn_load_clocks: pico::LOAD_CLOCKS,
     synthesize: |config| pico::plan(config).map(|(_, achieved)| achieved),

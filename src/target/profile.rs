@@ -25,6 +25,8 @@ pub struct Profile {
     pub storage: Storage,
     /// It switches the panel's supplies, so that a panel that it has turned off has no power.
     pub switches_supplies: bool,
+    /// It makes the panel's parallel signals on its own pins.
+    pub makes_signals: bool,
     /// These hold for a bridge of this kind that does not state its own.
     pub(super) unstated_limits: Limits,
     /// The CP periods at the end of an STN's line, in which CP rests and LOAD pulses.
@@ -81,6 +83,16 @@ impl Profile {
     /// go black between the two.
     pub fn film_bytes(&self) -> u64 {
         self.store_bytes / 2
+    }
+
+    /// What speaks against wiring `panel` to this bridge. One that leaves the signals to a board's
+    /// own display driver has no say in that.
+    pub fn wiring_warnings(&self, panel: &Panel) -> Vec<String> {
+        if self.makes_signals {
+            panel.wiring_warnings()
+        } else {
+            Vec::new()
+        }
     }
 
     /// What such a bridge states of itself.

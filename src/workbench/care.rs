@@ -40,6 +40,9 @@ impl Workbench {
                 );
             }
         }
+        for (label, text) in self.mismatches() {
+            add(label, text);
+        }
         if let Some(text) = self.connection.scan_faults() {
             add("UNDERRUN", text);
         }
@@ -73,6 +76,37 @@ impl Workbench {
             add("STILL FOR AN HOUR", text);
         }
         cautions
+    }
+
+    /// The ways in which the chosen panel does not suit the bridge, each with its badge's label.
+    fn mismatches(&self) -> Vec<(&'static str, String)> {
+        let mut mismatches = Vec::new();
+        let wiring = self.connection.profile().wiring_warnings(self.panel());
+        if !wiring.is_empty() {
+            let text = wiring.join(" ");
+            mismatches.push(("NOT PLAIN RGB", text.trim_end_matches('.').to_owned()));
+        }
+        if let Some(connector) = self.connection.connector()
+            && let Some(text) = self.panel().size_mismatch(connector)
+        {
+            mismatches.push(("WRONG SIZE", text));
+        }
+        mismatches
+    }
+
+    /// A badge is easily overlooked, so each mismatch is also said once, when it arises on a bridge
+    /// that has answered.
+    pub(super) fn announce_mismatches(&mut self) {
+        let mut texts = Vec::new();
+        if self.connection.report().identity.is_some() {
+            texts.extend(self.mismatches().into_iter().map(|(_, text)| text));
+        }
+        for text in &texts {
+            if !self.announced.contains(text) {
+                self.notices.warning(capitalised(text) + ".");
+            }
+        }
+        self.announced = texts;
     }
 
     pub fn uneven_light(&self) -> Option<String> {

@@ -146,6 +146,7 @@ impl Workbench {
             set: SetEditor::new(launch.document, in_settings("recovery")),
             connection: Connection::new(&port, is_live, start_worker),
             standing: None,
+            announced: Vec::new(),
             dialog: None,
             last_folder: None,
             settings,

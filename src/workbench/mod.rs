@@ -58,6 +58,8 @@ pub struct Workbench {
     instruments: Instruments,
     connection: Connection,
     standing: Option<care::Standing>,
+    /// The mismatches of panel and bridge that the user has been told of.
+    announced: Vec<String>,
     dialog: Option<Dialog>,
     /// The folder in which the last file dialog ended.
     last_folder: Option<PathBuf>,
@@ -171,6 +173,7 @@ impl Workbench {
     /// Catches up with the clock, the disk and the bridge, and sends the picture if Live is on.
     pub fn update(&mut self) {
         self.update_connection();
+        self.announce_mismatches();
         self.watch_picture();
         self.notices.expire();
         self.update_set();

@@ -26,6 +26,7 @@ struct Run<'a> {
     client: Client,
     /// The bridge that the run was started on, and the only one that it goes on with.
     bridge: Fingerprint,
+    warnings: Warnings,
     ambient_c: Option<f64>,
     hands: Hands,
     /// The lines of standard input, once the operator has been asked something.
@@ -58,6 +59,7 @@ pub fn run(
     let mut run = Run {
         measure,
         bridge: client.fingerprint()?,
+        warnings: Warnings::before_power(&client, panel),
         client,
         station,
         ambient_c,
@@ -217,7 +219,8 @@ impl Run<'_> {
         vcont_mv.map_or(Ok(()), |mv| self.client.set_vcont(mv))?;
         if !std::mem::replace(&mut self.has_shown, true) {
             self.bar.suspend(|| {
-                Warnings::default().of_panel(&mut self.client, panel, shown.achieved)
+                self.warnings
+                    .of_panel(&mut self.client, panel, shown.achieved)
             })?;
         }
         self.client.status()

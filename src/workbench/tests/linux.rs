@@ -112,7 +112,14 @@ fn of_several_displays_none_gets_a_picture_until_one_is_chosen() {
         rig.bench.connection().facts().unwrap().connector,
         "Virtual-2"
     );
-    assert_eq!(rig.bench.cautions()[0].label, "BUFFER ONLY");
+    let cautions = rig.bench.cautions();
+    let labels: Vec<_> = cautions.iter().map(|caution| &caution.label).collect();
+    assert_eq!(labels, ["WRONG SIZE", "BUFFER ONLY"]);
+    rig.assert_notice(
+        Severity::Warning,
+        "is 640×480, but the display on Virtual-2 is 1024×600",
+    );
+    assert_eq!(with_displays(&[[640, 480]]).bench.cautions().len(), 1);
 
     rig.act(Command::Show(Tab::Inspect));
     let state = rig.bench.connection().state(rig.bench.picture());

@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, Socket, TFT};
 use crate::inspection::{Field, RunStep};
 use crate::link::LinkError;
-use crate::panel::{Catalog, Panel};
+use crate::panel::{Catalog, Panel, Wiring};
 use crate::target::Profile;
 use crate::workbench::inspection::InspectCommand;
 use crate::workbench::measuring::MeasureCommand;
@@ -473,4 +473,21 @@ fn whatever_the_commands_no_real_panel_gets_power_unasked_or_signals_meant_for_a
         tally.swaps_while_live.get() > 50,
         "the test must see bridges being swapped"
     );
+}
+
+#[test]
+fn a_panel_that_is_not_plain_rgb_is_warned_of_before_a_pico_can_be_asked_to_power_it() {
+    let mut lvds = panel(TFT);
+    lvds.name = "LVDS module".to_owned();
+    lvds.notes.wiring.insert(Wiring::Lvds, String::new());
+    let mut rig = Rig::live();
+    rig.act(Command::Open(rig.desk.write("lvds.ron", &lvds.to_ron())));
+    assert_eq!(rig.bridge().powered(), None);
+    rig.assert_notice(Severity::Warning, "takes LVDS");
+    assert_eq!(rig.bench.cautions()[0].label, "NOT PLAIN RGB");
+
+    let mut rig = super::linux::with_displays(&[[640, 480]]);
+    rig.act(Command::Open(rig.desk.write("lvds.ron", &lvds.to_ron())));
+    let cautions = rig.bench.cautions();
+    assert!(cautions.iter().all(|it| !it.text.contains("LVDS")));
 }

@@ -7,10 +7,12 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use panelbench::panel::Wiring;
+
 use super::script;
 use crate::pictures::rendered;
 use crate::programs::write_program;
-use crate::support::{Process, Rig, eventually, panelbench};
+use crate::support::{Process, Rig, eventually, json, panelbench, run};
 use crate::{TFT, assert_fails};
 
 const NOBODY: u32 = 65534;
@@ -276,5 +278,39 @@ fn off_claims_no_more_than_each_kind_of_bridge_does() {
         }
         let off = json(rig.home(), "off --port port");
         assert!(off["power"] == "off" && off["switches_supplies"] == switches_supplies);
+    }
+}
+
+#[test]
+fn each_command_that_drives_warns_of_a_panel_that_does_not_suit_its_bridge() {
+    let mut lvds = super::sized([64, 48]);
+    lvds.notes.wiring.insert(Wiring::Lvds, String::new());
+    let (wiring, size) = (
+        "takes LVDS",
+        "is 64×48, but the display on Virtual-1 is 80×48",
+    );
+    let cases: [(&[&str], Option<&str>); 3] = [
+        (&[], Some(wiring)),
+        (&["--linux", "80x48"], Some(size)),
+        (&["--linux", "64x48"], None),
+    ];
+    for (flags, expected) in cases {
+        let rig = Rig::with_flags(flags);
+        lvds.save(&rig.home().join("lvds.ron")).unwrap();
+        std::fs::write(rig.home().join("film.ppm"), b"P6 1 1 255 rgb").unwrap();
+        for command in ["send --pattern red", "stream film.ppm", "measure"] {
+            let output = run(
+                rig.home(),
+                &format!("{command} --port port --panel lvds.ron"),
+            );
+            let text = String::from_utf8(output.stderr).unwrap();
+            let warned = [wiring, size]
+                .into_iter()
+                .filter(|words| text.contains(words));
+            assert!(
+                output.status.success() && warned.eq(expected),
+                "{command}: {text}"
+            );
+        }
     }
 }
