@@ -126,6 +126,13 @@ impl Warnings {
         Ok(())
     }
 
+    /// Whether the level in the bridge's status is one that it has given to the light.
+    pub fn sets_backlight(&self) -> bool {
+        self.facts
+            .as_ref()
+            .is_none_or(|facts| !facts.lacks_backlight)
+    }
+
     /// Warns if the still picture `name` stays for too long.
     pub fn of_still(&mut self, name: &str, stays_s: f64) {
         if stays_s > STILL_PICTURE_LIMIT.as_secs_f64() {

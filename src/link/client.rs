@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use bridge_core::config::Config;
@@ -240,6 +241,21 @@ impl Client {
         })?;
         self.health = self.exchange.addition();
         Ok(status)
+    }
+
+    /// Does `work` on this thread, while another asks for the status at each heartbeat. What has
+    /// become of the bridge meanwhile shows in the next status.
+    pub(crate) fn keep_alive_during<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        std::thread::scope(|scope| {
+            // Dropping the sender ends the heartbeats, even if `work` panics.
+            let (_working, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                    self.status().ok();
+                }
+            });
+            work()
+        })
     }
 
     /// Powers the panel down in order, and waits until it is. A Linux bridge only gives its

@@ -186,10 +186,6 @@ impl Record {
         }
     }
 
-    pub fn note_interruption(&mut self) {
-        self.remark("the panel lost its picture on the way, and may have cooled");
-    }
-
     fn remark(&mut self, text: &str) {
         if !self.remarks.iter().any(|remark| remark == text) {
             self.remarks.push(text.to_owned());

@@ -27,6 +27,7 @@ mod stream;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;
+mod waits;
 mod wiring;
 
 use panelbench::panel::{Catalog, Panel};

@@ -32,8 +32,10 @@ struct Run<'a> {
     /// The lines of standard input, once the operator has been asked something.
     answers: Option<Receiver<String>>,
     bar: ProgressBar,
-    has_shown: bool,
-    was_interrupted: bool,
+    /// The bridge's state when it last confirmed a picture.
+    confirmed: Option<Status>,
+    /// The panel has lost its picture since the last patch was read.
+    has_break: bool,
 }
 
 /// Reads what `record` lacks, and saves it in `file` after each reading.
@@ -66,15 +68,17 @@ pub fn run(
         hands: Hands::default(),
         answers: None,
         bar: ProgressBar::no_length().with_style(style),
-        has_shown: false,
-        was_interrupted: false,
+        confirmed: None,
+        has_break: false,
     };
     if record.plan.sweep == Sweep::Quick {
         run.hands.assume_centre();
     }
     record.note_later_sitting();
     let outcome = run.take_all(panel, record, file);
-    if let Some(mv) = record.resting_vcont_mv(panel).filter(|_| run.has_shown) {
+    if run.confirmed.is_some()
+        && let Some(mv) = record.resting_vcont_mv(panel)
+    {
         // A bridge that has gone has let go of its voltage too.
         run.client.set_vcont(mv).ok();
     }
@@ -103,9 +107,10 @@ impl Run<'_> {
             self.bar.set_length(all as u64);
             self.bar.set_position(done as u64);
             self.bar.set_message(name.clone());
-            let entered = self
-                .take(&task)
-                .and_then(|sample| record.enter(patch, sample).map_err(Failure::Bridge));
+            let entered = self.take(&task).and_then(|sample| {
+                record.note_backlight(self.warnings.sets_backlight());
+                record.enter(patch, sample).map_err(Failure::Bridge)
+            });
             if let Err(failure) = entered {
                 let kept = file.filter(|file| file.exists()).map(|file| {
                     format!(". No reading is lost: `--resume {}` goes on, with the same port and instruments", file.display())
@@ -115,8 +120,9 @@ impl Run<'_> {
                     kept.unwrap_or_default()
                 )));
             }
-            if self.was_interrupted {
-                record.note_interruption();
+            if self.has_break {
+                record.note_break(patch);
+                self.has_break = false;
             }
             file.map(|file| record.save(file)).transpose()?;
         }
@@ -135,20 +141,14 @@ impl Run<'_> {
         let mut tries = 0;
         while tries < TRIES {
             let before = self.show(&task.picture, task.vcont_mv)?;
+            let is_simulated = self.client.identity().simulated;
             let taken = self
-                .station
-                .take(task, &before, self.client.identity().simulated);
+                .client
+                .keep_alive_during(|| self.station.take(task, &before, is_simulated));
             match taken {
                 Err(MeterError::Cancelled) => return Err(stopped()),
                 Err(MeterError::NeedsOperator(text)) => drop(self.ask(&text, false)?),
-                _ if !self
-                    .client
-                    .status()
-                    .is_ok_and(|after| is_steady(&before, &after)) =>
-                {
-                    self.was_interrupted = true;
-                    tries += 1;
-                }
+                _ if !self.has_picture_stood() => tries += 1,
                 Ok(sample) => return Ok(Some(sample)),
                 Err(error) => {
                     let what = task.role.instrument();
@@ -157,12 +157,15 @@ impl Run<'_> {
             }
         }
         Err(Failure::Bridge(
-            "the patch does not stay on the panel; `--off-after` may be too short".to_owned(),
+            "the patch does not stay on the panel".to_owned(),
         ))
     }
 
     /// Returns the bridge's state once it has confirmed `picture`. A bridge that has gone is waited for.
     fn show(&mut self, picture: &Picture, vcont_mv: Option<u16>) -> Result<Status, Failure> {
+        if !self.has_picture_stood() {
+            self.note_break();
+        }
         let mut lost_at: Option<Instant> = None;
         loop {
             self.check_stop()?;
@@ -177,7 +180,7 @@ impl Run<'_> {
                     {
                         return Err(error.into());
                     }
-                    self.was_interrupted = true;
+                    self.note_break();
                     self.reconnect()?;
                 }
                 Err(error) => {
@@ -188,6 +191,23 @@ impl Run<'_> {
                 }
                 Ok(status) => return Ok(status),
             }
+        }
+    }
+
+    /// Whether the bridge is as it was when it last confirmed a picture, if it has confirmed one.
+    fn has_picture_stood(&mut self) -> bool {
+        let Some(before) = self.confirmed else {
+            return true;
+        };
+        let now = self.client.status();
+        now.is_ok_and(|now| is_steady(&before, &now))
+    }
+
+    fn note_break(&mut self) {
+        if self.confirmed.is_some() && !self.has_break {
+            self.has_break = true;
+            self.bar
+                .suspend(|| warn("the panel has lost its picture, and may be cooling"));
         }
     }
 
@@ -217,13 +237,15 @@ impl Run<'_> {
             .client
             .show(panel, frames, self.measure.drive.off_after)?;
         vcont_mv.map_or(Ok(()), |mv| self.client.set_vcont(mv))?;
-        if !std::mem::replace(&mut self.has_shown, true) {
+        if self.confirmed.is_none() {
             self.bar.suspend(|| {
                 self.warnings
                     .of_panel(&mut self.client, panel, shown.achieved)
             })?;
         }
-        self.client.status()
+        let status = self.client.status()?;
+        self.confirmed = Some(status);
+        Ok(status)
     }
 
     /// Whether the operator goes on, and does not skip.
@@ -245,18 +267,22 @@ impl Run<'_> {
             });
             answers
         });
-        loop {
-            match answers.recv_timeout(TICK) {
-                _ if self.station.cancel.load(Ordering::Relaxed) => return Err(stopped()),
-                Ok(line) => return Ok(!(may_skip && line.trim().to_lowercase().starts_with('s'))),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Failure::Bridge(
-                        "it needs an answer, and standard input has ended".to_owned(),
-                    ));
+        self.client.keep_alive_during(|| {
+            loop {
+                match answers.recv_timeout(TICK) {
+                    _ if self.station.cancel.load(Ordering::Relaxed) => return Err(stopped()),
+                    Ok(line) => {
+                        return Ok(!(may_skip && line.trim().to_lowercase().starts_with('s')));
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(Failure::Bridge(
+                            "it needs an answer, and standard input has ended".to_owned(),
+                        ));
+                    }
                 }
             }
-        }
+        })
     }
 
     fn check_stop(&self) -> Result<(), Failure> {

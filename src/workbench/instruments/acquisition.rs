@@ -261,11 +261,11 @@ impl Workbench {
 
     /// Hands the reading over, or `None` if it was skipped, and goes on to the next.
     fn deliver(&mut self, sample: Option<Sample>) {
-        let Some(Acquisition { subject, lost, .. }) = self.instruments.acquisition.take() else {
+        let Some(Acquisition { subject, .. }) = self.instruments.acquisition.take() else {
             return;
         };
         match subject {
-            Subject::Patch(patch) => self.enter_patch(patch, sample, lost > 0),
+            Subject::Patch(patch) => self.enter_patch(patch, sample),
             Subject::Target(target, rest) => self.enter_target(target, sample, rest),
         }
         (self.wake)();

@@ -68,6 +68,8 @@ pub(super) struct Measuring {
     /// The aiming mark, which the panel shows while the tab waits.
     mark: Option<Picture>,
     comparison: Comparison,
+    /// The connection's count of breaks when the present patch became due.
+    breaks_before_patch: u64,
 }
 
 impl Choices {
@@ -154,23 +156,19 @@ impl Workbench {
     }
 
     /// A `sample` of `None` stands for a patch that was skipped.
-    pub(super) fn enter_patch(
-        &mut self,
-        patch: Patch,
-        sample: Option<Sample>,
-        was_interrupted: bool,
-    ) {
+    pub(super) fn enter_patch(&mut self, patch: Patch, sample: Option<Sample>) {
         let Some(open) = &mut self.measuring.open else {
             return;
         };
+        open.record.note_backlight(self.connection.sets_backlight());
         if let Err(cause) = open.record.enter(patch, sample) {
             self.notices
                 .error(format!("The readings stopped, since {cause}."));
             return self.end_measuring();
         }
         open.replaced = None;
-        if was_interrupted {
-            open.record.note_interruption();
+        if self.connection.breaks() != self.measuring.breaks_before_patch {
+            open.record.note_break(patch);
         }
         open.figures = Figures::of(&open.record, &open.panel);
         self.save_measurement();
@@ -249,6 +247,7 @@ impl Workbench {
             .measurement()
             .and_then(|open| open.record.next(self.panel()))
         {
+            self.measuring.breaks_before_patch = self.connection.breaks();
             self.acquire(Subject::Patch(patch), task);
         } else {
             self.end_measuring();

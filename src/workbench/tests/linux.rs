@@ -34,12 +34,19 @@ impl Monitor {
         }
     }
 
+    pub fn with_backlight(has_backlight: bool) -> Self {
+        Self {
+            has_backlight,
+            ..Self::new()
+        }
+    }
+
     fn on_a_board(self) -> Device {
         Device::Linux(Box::new(Server::new(self, 1 << 24)))
     }
 
     /// Starts a window on it, with Live on.
-    fn live(self) -> Rig {
+    pub fn live(self) -> Rig {
         let desk = Desk::new();
         desk.sockets[0].replug(self.on_a_board());
         desk.start(Some(TFT), None, Some(PORT))
@@ -290,11 +297,7 @@ fn a_board_that_refuses_the_login_is_tried_less_and_less_often() {
 #[test]
 fn a_bridge_that_cannot_set_the_backlight_vouches_for_no_level_and_times_no_warm_up() {
     for has_backlight in [true, false] {
-        let monitor = Monitor {
-            has_backlight,
-            ..Monitor::new()
-        };
-        let mut rig = monitor.live();
+        let mut rig = Monitor::with_backlight(has_backlight).live();
         rig.act(Command::Show(Tab::Inspect));
         rig.act(InspectCommand::Go(RunStep::Colour(Field::White)));
         rig.wait(Duration::from_secs(12));

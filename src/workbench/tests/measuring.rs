@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use super::linux::Monitor;
 use super::scpi::Multimeter;
 use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, TFT};
 use crate::inspection::{Decision, Field, Quantity, RunStep, Source, export};
-use crate::instrument::{Sample, Setup, Value};
+use crate::instrument::{Role, Sample, Setup, Value};
 use crate::link::PortInfo;
 use crate::measure::{Export, Patch, Record};
 use crate::target::Profile;
@@ -352,4 +353,35 @@ fn the_instruments_are_remembered_and_the_search_is_kept_off_their_ports_and_the
         description.contains(PORT) && description.contains("\"/dev/meter\""),
         "{description}"
     );
+}
+
+#[test]
+fn an_unplug_while_the_operator_is_asked_is_recorded_as_a_break() {
+    let mut rig = on_tab(STN, Tab::Measure);
+    let meter = multimeter(&["0.004", "0.012"]);
+    rig.name_instruments("sim", &meter, &meter);
+    rig.read(MeasureCommand::Start);
+    assert!(rig.question().contains("VDD") && rig.record().breaks.is_empty());
+    rig.bridge()
+        .replug(Device::real(Profile::default().store_bytes));
+    rig.settle();
+    rig.read(InstrumentCommand::Read);
+    rig.read(InstrumentCommand::Read);
+    let breaks: Vec<_> = rig.record().breaks.iter().map(|it| it.before).collect();
+    assert_eq!(breaks, [Patch::Current(Role::Idd)]);
+}
+
+#[test]
+fn a_record_tells_a_backlight_that_was_set_from_one_that_was_only_asked_for() {
+    for has_backlight in [true, false] {
+        let mut rig = Monitor::with_backlight(has_backlight).live();
+        rig.act(BridgeCommand::SetBacklight { percent: 50 });
+        rig.act(MeasureCommand::Start);
+        rig.read_until(|rig| rig.record().readings.len() == 2);
+        let backlight = rig.record().backlight().unwrap();
+        assert_eq!(
+            (backlight.percent, backlight.is_set),
+            (50, Some(has_backlight))
+        );
+    }
 }

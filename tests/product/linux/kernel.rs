@@ -127,6 +127,10 @@ fn the_screen_is_exactly_what_render_draws_and_the_console_comes_back() {
         ]
     );
 
+    let small = guest.panel([320, 240]);
+    let measured = json(home, &format!("measure --port port {small} --backlight 50"));
+    assert_eq!(measured["backlight_is_set"], false);
+
     let panel = guest.panel([800, 480]);
     json(
         home,
