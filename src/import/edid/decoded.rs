@@ -16,9 +16,10 @@ pub fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let after = pattern!(r"^(Preferred Video Timing|Native Video|Warnings:|Failures:)");
     let whole = Span::of(source);
     let text = whole.sections(after).next().unwrap_or(whole);
-    // A timing ends with its own rows. What follows them is about other modes.
+    // A timing ends with its own rows, of which the first may be the wrapped end of its heading.
+    // What follows them is about other modes.
     let timing = pattern!(
-        r"^(\h*(?:DTD\h*\d*:|Detailed mode).*)((?:\s*\n\h*(?:[HV]front\h|\d+\h+\d|[+-][hv]sync|[a-z ]*composite).*)*)"
+        r"^(\h*(?:DTD\h*\d*:|Detailed mode).*)((?:\s*\n\h*(?:[HV]front\h|\d+\h+\d|[+-][hv]sync|[a-z ]*composite|[^:\n]*\)\h*$).*)*)"
     );
     let timings = text
         .captures(timing)

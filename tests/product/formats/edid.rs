@@ -280,7 +280,8 @@ fn a_listings_timing_ends_with_its_own_rows() {
         Vfront    0 Vsync   4 Vback   20 Vpol P Vfront +0.5 Odd Field
   Video Data Block:
     VIC   5:  1920x1080i  60.000000 Hz  16:9     33.750 kHz     74.250000 MHz\n";
-    for timing in [new, old] {
+    let wrapped = new.replace(" (95", "\n(95");
+    for timing in [new, old, &wrapped] {
         let found = import(format!("{timing}{others}"));
         assert_eq!(figures(&found), SMALL);
         assert_eq!(found.mode.sync_levels, super::SMALL_SYNCS);
