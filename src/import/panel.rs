@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use bridge_core::config::{Edge, Enable, Level};
+use serde::{Deserialize, Serialize};
 
 use super::{Import, ModeLimits};
 use crate::panel::validate::{MAX_SIDE_PIXELS, validate};
@@ -11,7 +12,7 @@ use crate::panel::{Limits, Panel, Rating, Size, Sourced, TftTiming, Timing, Timi
 const GENERIC: &str = include_str!("../../assets/generic-panel.ron");
 
 /// What the user says in place of a source, or where it is silent.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Choices {
     pub clock_mhz: Option<f64>,
     pub sync_levels: [Option<Level>; 2],

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// The reason for a value that the user has put in place of another.
-pub(super) const CHOSEN: &str = "Chosen by the user.";
+pub(crate) const CHOSEN: &str = "Chosen by the user.";
 
 /// A minimum, a typical value and a maximum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

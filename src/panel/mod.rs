@@ -25,6 +25,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 pub use catalog::{Catalog, PanelError};
+pub(crate) use figure::CHOSEN;
 pub use figure::{AtTemperature, Limits, Range, Rating, Sourced};
 pub use mode::VideoMode;
 pub use optical::{Chromaticity, Mode, Optical, Point, Side, ViewingAngles};

@@ -2,8 +2,7 @@
 
 use bridge_core::config::{Edge, Enable, Level};
 
-use super::figure::CHOSEN;
-use super::{Blanking, Notes, Panel, Sourced, Timing, VideoMode};
+use super::{Blanking, CHOSEN, Notes, Panel, Sourced, Timing, VideoMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimingPart {

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::figure::CHOSEN;
-use super::{Panel, Sourced};
+use super::{CHOSEN, Panel, Sourced};
 
 /// An optical or mechanical figure that the user can state by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

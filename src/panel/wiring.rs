@@ -50,11 +50,9 @@ impl Wiring {
 }
 
 impl Panel {
-    /// The sentences to say before a Pico drives this panel. A plain parallel panel has none.
+    /// The warnings to give before a Pico drives this panel. A plain parallel panel has none.
     pub(crate) fn wiring_warnings(&self) -> Vec<String> {
-        let sentence = |(wiring, sign): (&Wiring, &String)| {
-            format!("{}.", wiring.warning(sign).replacen("the", "The", 1))
-        };
-        self.notes.wiring.iter().map(sentence).collect()
+        let wiring = self.notes.wiring.iter();
+        wiring.map(|(wiring, sign)| wiring.warning(sign)).collect()
     }
 }

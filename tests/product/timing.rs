@@ -266,10 +266,10 @@ fn a_panel_that_is_no_plain_parallel_one_is_said_to_be_so() {
     .into();
     let said = warnings(&panel);
     assert!(said.contains(
-        "The panel takes LVDS, and not parallel RGB (its source has panel-lvds): a Pico"
+        "the panel takes LVDS, and not parallel RGB (its source has panel-lvds): a Pico"
     ));
     assert!(said.contains(
-        "The panel needs a start-up table of commands, and stays dark without it: a Pico"
+        "the panel needs a start-up table of commands, and stays dark without it: a Pico"
     ));
     assert_eq!(Panel::load(&path).unwrap(), panel);
 }
