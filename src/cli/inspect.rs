@@ -11,7 +11,8 @@ use super::{Failure, say, warn};
 use crate::files::{self, FileError};
 use crate::inspection::import::Sheets;
 use crate::inspection::{
-    Finding, Lot, Quantity, Run, Trace, Verdict, check_backlight, export, judge,
+    Direction, Finding, Lot, Quantity, Run, Trace, Verdict, check_backlight, export, judge,
+    template,
 };
 use crate::numbers::{Unit, parse_date, parse_in};
 use crate::outputs::{FileKind, Outputs};
@@ -29,8 +30,13 @@ Example:
   spot,,,0.2,0.3                     contrast,480
 
 A sheet is CSV, .xlsx or .ods. With a column `serial`, each module gets its own verdict.
+`--template` writes an empty one. What a sheet holds that is not understood prevents a pass until
+you have seen it and given `--accept`.
 
 Exit status: 0 all that was given is within limits, even if the run is incomplete; 1 something is not; 2 bad input.";
+
+/// What `--accept` stands for when it has no code.
+const ALL_HARMLESS: &str = "listed";
 
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
@@ -45,6 +51,9 @@ pub struct Inspect {
     /// Write one CSV row for each module
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
+    /// Write an empty sheet of readings and defects for the panel, and judge nothing
+    #[arg(long, value_name = "OUT.xlsx|OUT.csv", conflicts_with_all = ["Module", "records", "csv", "json"])]
+    template: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
 }
@@ -60,6 +69,15 @@ struct Module {
     /// An oscilloscope's CSV of a photodiode, for rise and fall or for flicker; may be given more than once
     #[arg(long, value_name = "CSV")]
     trace: Vec<PathBuf>,
+    /// Which way the traces' signal goes as the light grows [default: away from zero]
+    #[arg(
+        long,
+        value_name = "WAY",
+        value_enum,
+        ignore_case = true,
+        requires = "trace"
+    )]
+    trace_light: Option<Direction>,
     /// The lot code on the label, such as 9X-15-A
     #[arg(long, value_name = "CODE")]
     lot: Option<String>,
@@ -84,6 +102,9 @@ struct Module {
     /// Say that a queried reading has been checked and is right; may be given more than once
     #[arg(long, value_name = "QUANTITY", value_parser = |name: &str| Quantity::try_from(name.to_owned()))]
     confirm: Vec<Quantity>,
+    /// Accept cells that were not understood, by the code in their warning; without a code, all but those that may state a failure or another test condition
+    #[arg(long, value_name = "CODE", num_args = 0..=1, value_delimiter = ',', default_missing_value = ALL_HARMLESS)]
+    accept: Vec<String>,
     /// Start from a saved run, which the other flags add to
     #[arg(long, value_name = "RUN.ron")]
     record: Option<PathBuf>,
@@ -102,6 +123,14 @@ fn backlight_percent(text: &str) -> Result<f64, String> {
 
 pub fn inspect(inspect: &Inspect) -> Result<(), Failure> {
     let panel = inspect.panel.load()?;
+    if let Some(path) = &inspect.template {
+        template::save(path, &panel)?;
+        say(format_args!(
+            "Saved {}. Fill it in, and give it as both --measurements and --defects.",
+            path.display()
+        ));
+        return Ok(());
+    }
     let runs = match &inspect.records {
         Some(folder) => records(folder, &panel)?,
         None => inspect.module.runs(&panel)?,
@@ -165,7 +194,8 @@ impl Inspect {
 
 impl Module {
     fn runs(&self, panel: &Panel) -> Result<Vec<Run>, Failure> {
-        let mut start = self.start(panel)?;
+        let earlier = self.start(panel)?;
+        let mut start = earlier.clone();
         if self.defects.is_some() {
             if panel.inspection.is_none() {
                 let name = &panel.name;
@@ -182,7 +212,10 @@ impl Module {
                     "a trace is of one module; `--serial` says which".to_owned(),
                 ));
             };
-            let trace = Trace::load(path, panel)?;
+            let mut trace = Trace::load(path, panel)?;
+            if let Some(light) = self.trace_light {
+                trace.state_light(light);
+            }
             say(format_args!(
                 "note: {}",
                 export::printable(&trace.caption())
@@ -206,7 +239,30 @@ impl Module {
                 return Err(Failure::Usage(cause));
             }
         }
+        for run in &mut runs {
+            run.keep_acceptances(&earlier);
+        }
+        self.accept(&mut runs)?;
         Ok(runs)
+    }
+
+    fn accept(&self, runs: &mut [Run]) -> Result<(), Failure> {
+        let unread = runs.iter().flat_map(Run::unread);
+        let codes: HashSet<String> = unread.map(|(_, unread)| unread.code).collect();
+        for given in &self.accept {
+            let code = given.trim().to_lowercase();
+            if code != ALL_HARMLESS && !codes.contains(&code) {
+                return Err(Failure::Usage(format!(
+                    "--accept {given:?} is the code of no warning; a code changes with its cells, so look at them again without it"
+                )));
+            }
+            for run in &mut *runs {
+                run.set_accepted(true, |it| {
+                    it.code == code || code == ALL_HARMLESS && !it.is_alarming
+                });
+            }
+        }
+        Ok(())
     }
 
     /// The record or a new run, with what the flags say of the module.
@@ -279,14 +335,22 @@ fn warn_of_all(panel: &Panel, runs: &[Run]) {
     }
     for (index, (run, warnings)) in runs.iter().zip(&all).enumerate() {
         for warning in warnings {
-            match counts[warning] == runs.len() {
-                true if index > 0 => {}
-                true => warn(export::printable(&warning.to_string())),
-                false => warn(export::printable(&format!(
-                    "{}: {warning}",
-                    run.unit.serial
-                ))),
+            let is_common = counts[warning] == runs.len();
+            if is_common && index > 0 {
+                continue;
             }
+            let module = if is_common {
+                String::new()
+            } else {
+                format!("{}: ", run.unit.serial)
+            };
+            let way_on = match &warning.unread {
+                Some(unread) if !unread.accepted => {
+                    format!("; if it hides no failure, give --accept {}", unread.code)
+                }
+                _ => String::new(),
+            };
+            warn(export::printable(&format!("{module}{warning}{way_on}")));
         }
     }
 }

@@ -7,7 +7,7 @@ use jiff::{ToSpan, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 use super::import::SheetKind;
-use super::{Quantity, Reading, Run, Trace};
+use super::{Defect, Field, Kind, Quantity, Reading, Run, Trace, Unread};
 use crate::files::is_default;
 
 /// The backlight's level at its rated current, at which the datasheets give their optics.
@@ -31,6 +31,9 @@ pub struct Circumstances {
     pub(crate) sheets: Vec<LoadedSheet>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) traces: Vec<Trace>,
+    /// The field on which each defect was marked. A sheet does not say that of its defects.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) marked_on: Vec<(Field, Defect)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,12 +75,18 @@ pub struct Warning {
     pub text: String,
     /// It could hide a failure, so the verdict is not a pass.
     pub blocks_pass: bool,
+    /// The cells that it is about, if the user may accept them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) unread: Option<Unread>,
 }
 
 impl Warning {
     pub(crate) fn new(text: impl ToString, blocks_pass: bool) -> Self {
-        let text = text.to_string();
-        Self { text, blocks_pass }
+        Self {
+            text: text.to_string(),
+            blocks_pass,
+            unread: None,
+        }
     }
 
     pub(crate) fn plain(text: impl ToString) -> Self {
@@ -90,7 +99,10 @@ impl Warning {
 
     /// The same, with the `place` that it is about in front.
     pub(crate) fn after(&self, place: &str) -> Self {
-        Self::new(format!("{place}: {}", self.text), self.blocks_pass)
+        Self {
+            text: format!("{place}: {}", self.text),
+            ..self.clone()
+        }
     }
 }
 
@@ -98,6 +110,8 @@ impl std::fmt::Display for Warning {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let mark = if self.blocks_pass {
             " (prevents a pass)"
+        } else if self.is_accepted() {
+            " (accepted)"
         } else {
             ""
         };
@@ -122,15 +136,22 @@ pub(crate) fn check_backlight(percent: f64) -> Result<(), String> {
 
 impl Circumstances {
     /// Keeps the warnings of sheets that have just been loaded. Those of an earlier sheet go if it
-    /// has been loaded again, or if every reading that it gave has been replaced.
+    /// has been loaded again, or if every reading that it gave has been replaced and it stated
+    /// no failure.
     pub(crate) fn add_sheets(&mut self, loaded: Vec<LoadedSheet>) {
         let is_given =
             |quantity: &Quantity| loaded.iter().any(|new| new.readings.contains(quantity));
         self.sheets.retain(|old| {
-            let is_reloaded = loaded
-                .iter()
-                .any(|new| (&new.file, new.kind) == (&old.file, old.kind));
-            let is_replaced = !old.readings.is_empty() && old.readings.iter().all(is_given);
+            // A file of the same name that gives none of the same readings is another one.
+            let is_same = old.readings.is_empty() || old.readings.iter().any(is_given);
+            let is_reloaded = is_same
+                && loaded
+                    .iter()
+                    .any(|new| (&new.file, new.kind) == (&old.file, old.kind));
+            let mut unread = old.warnings.iter().filter_map(|it| it.unread.as_ref());
+            let is_alarming = unread.any(|it| it.is_alarming);
+            let is_replaced =
+                !is_alarming && !old.readings.is_empty() && old.readings.iter().all(is_given);
             !is_reloaded && !is_replaced
         });
         let with_warnings = loaded
@@ -147,8 +168,7 @@ impl Circumstances {
             .flat_map(|sheet| sheet.warnings.iter().map(|it| it.after(&sheet.file)));
         // A workbook that is read for both kinds says some things twice.
         let mut seen = HashSet::new();
-        all.filter(|warning| seen.insert(warning.text.clone()))
-            .collect()
+        all.filter(|warning| seen.insert(warning.clone())).collect()
     }
 }
 
@@ -176,9 +196,22 @@ impl Run {
     pub(crate) fn forget_defects(&mut self) {
         self.defects.clear();
         self.searched.clear();
+        self.circumstances.marked_on.clear();
         self.circumstances
             .sheets
             .retain(|sheet| sheet.kind != SheetKind::Defects);
+    }
+
+    /// Whether `defect` belongs to the search on `field`. One that was not marked on any field goes
+    /// with the field that shows its kind best.
+    pub(crate) fn is_found_on(&self, defect: &Defect, field: Field) -> bool {
+        let marks = self.circumstances.marked_on.iter();
+        let mut fields = marks.filter(|(_, marked)| marked == defect).peekable();
+        match (fields.peek(), defect.kind) {
+            (Some(_), _) => fields.any(|(marked_on, _)| *marked_on == field),
+            (None, Kind::BrightDot) => field == Field::Black,
+            (None, _) => field == Field::White,
+        }
     }
 
     /// Records that the reading of `quantity` has been checked, which answers a query about it.

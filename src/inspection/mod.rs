@@ -15,7 +15,9 @@ mod quantity;
 mod reading;
 mod run;
 mod step;
+pub(crate) mod template;
 mod trace;
+mod unread;
 
 use crate::names::key;
 use crate::numbers::settled;
@@ -39,4 +41,7 @@ pub use quantity::Quantity;
 pub use reading::{Reading, Source};
 pub use run::{Looked, Run, Unit};
 pub use step::{Field, RunStep, RunStep as Step};
-pub(crate) use trace::Trace;
+pub(crate) use trace::{Direction, Trace};
+#[cfg(feature = "gui")]
+pub(crate) use unread::column_letters;
+pub(crate) use unread::{SheetCell, Unread};

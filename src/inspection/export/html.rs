@@ -2,7 +2,9 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Series, Stroke, figures, heading_rows, line_plot, warning_words};
+use super::{
+    Series, Stroke, figures, heading_rows, line_plot, other_warning_words, unread_sections,
+};
 use crate::inspection::{Finding, Group, Outcome, Run, Verdict};
 use crate::panel::Panel;
 
@@ -32,7 +34,9 @@ pub(crate) fn html_of_all(panel: &Panel, judged: &[(&Run, Verdict)]) -> String {
                 @let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
                 tr.(verdict.decision.name()) {
                     td { (run.unit.serial) }
-                    td { @if failed.is_empty() { (verdict.summary()) } @else { (failed.join("; ")) } }
+                    td { @if failed.is_empty() { (verdict.summary()) } @else { (failed.join("; ")) }
+                        @for (title, items) in unread_sections(run) { br; small { (title) ": " (items.len()) } }
+                    }
                     td { (verdict.headline()) }
                 }
             }
@@ -64,7 +68,7 @@ pub fn page(title: &str, foot: &str, body: Markup) -> String {
 fn module(panel: &Panel, run: &Run, verdict: &Verdict) -> Markup {
     let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
     let failing = verdict.failing_defects(run.defects.len());
-    let warnings = warning_words(panel, run);
+    let warnings = other_warning_words(panel, run);
     html! {
         h1 { "Incoming inspection" small { (panel.name) " " (run.unit.serial) } }
         section.verdict.(verdict.decision.name()) {
@@ -72,6 +76,12 @@ fn module(panel: &Panel, run: &Run, verdict: &Verdict) -> Markup {
             (list(failed.iter().chain(&verdict.obstacles)))
             @if !verdict.not_measured.is_empty() {
                 p { b { "Not measured: " } (verdict.not_measured.join("; ")) "." }
+            }
+        }
+        @for (title, items) in unread_sections(run) {
+            section.warnings {
+                h2 { (title) }
+                ul { @for (text, unread) in items { li { (text) br; small { (unread.cell_words()) } } } }
             }
         }
         @if !warnings.is_empty() {

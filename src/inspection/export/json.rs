@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::warning_words;
-use crate::inspection::{Outcome, Position, Run, Verdict, settled};
+use crate::inspection::{Outcome, Position, Run, Unread, Verdict, settled};
 use crate::panel::Panel;
 
 /// The object that `docs/inspection.md` describes.
@@ -39,6 +39,8 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         })
     });
     let failed = verdict.with(Outcome::Fail).map(|finding| &finding.id);
+    let (accepted, not_understood): (Vec<_>, Vec<_>) =
+        run.unread().into_iter().partition(|(_, it)| it.accepted);
     json!({
         "version": 1,
         "panel": panel.name,
@@ -60,6 +62,8 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         "not_measured": verdict.not_measured,
         "obstacles": verdict.obstacles,
         "warnings": warning_words(panel, run),
+        "not_understood": not_understood.iter().map(unread).collect::<Value>(),
+        "accepted": accepted.iter().map(unread).collect::<Value>(),
         "remarks": verdict.remarks,
         "rules": verdict.findings,
         "readings": run.readings,
@@ -67,5 +71,18 @@ pub fn json(panel: &Panel, run: &Run, verdict: &Verdict) -> Value {
         "flicker_percent": run.circumstances.traces.iter().find_map(|trace| trace.flicker_percent),
         "defects": defects.collect::<Vec<_>>(),
         "inferred": verdict.inferred,
+    })
+}
+
+fn unread((warning, unread): &(String, Unread)) -> Value {
+    let cells = unread.cells.iter();
+    let cells = cells.map(|cell| json!({ "cell": cell.address(), "text": cell.text }));
+    json!({
+        "code": unread.code,
+        "warning": warning,
+        "alarming": unread.is_alarming,
+        "worksheet": unread.worksheet,
+        "cells": cells.collect::<Value>(),
+        "unlisted_cells": unread.unlisted,
     })
 }

@@ -19,7 +19,7 @@ pub(crate) use plot::{Series, Stroke, line_plot};
 pub use text::text;
 pub(crate) use text::{printable, text_of_all};
 
-use super::{Finding, Run, Verdict};
+use super::{Finding, Run, Unread, Verdict};
 use crate::panel::Panel;
 
 /// What identifies the module and the documents, without what was left empty.
@@ -64,6 +64,25 @@ fn warning_words(panel: &Panel, run: &Run) -> Vec<String> {
         .iter()
         .map(ToString::to_string)
         .collect()
+}
+
+/// The warnings that are not about cells, which a report lists by themselves.
+fn other_warning_words(panel: &Panel, run: &Run) -> Vec<String> {
+    let warnings = run.warnings(panel).into_iter();
+    let others = warnings.filter(|warning| warning.unread.is_none());
+    others.map(|warning| warning.to_string()).collect()
+}
+
+/// The warnings about cells that were not understood, under a title for those that still prevent a
+/// pass and one for those that are accepted. A title that has none is left out.
+fn unread_sections(run: &Run) -> Vec<(&'static str, Vec<(String, Unread)>)> {
+    let (accepted, open) = run.unread().into_iter().partition(|(_, it)| it.accepted);
+    let mut sections: Vec<(_, Vec<_>)> = vec![
+        ("Not understood (prevents a pass)", open),
+        ("Not understood, and accepted", accepted),
+    ];
+    sections.retain(|(_, items)| !items.is_empty());
+    sections
 }
 
 impl Finding {

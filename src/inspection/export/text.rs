@@ -1,6 +1,6 @@
 //! The verdict for a terminal.
 
-use super::{heading_rows, warning_words};
+use super::{heading_rows, other_warning_words, unread_sections};
 use crate::inspection::{Defect, Finding, Outcome, Run, Verdict};
 use crate::panel::Panel;
 
@@ -39,15 +39,22 @@ pub fn text(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
     let defects = (1..)
         .zip(&run.defects)
         .map(|(number, defect)| defect_line(panel, number, defect));
-    for (title, items) in [
+    let notes = [
         ("Defects", defects.collect()),
         ("Inferred readings of the datasheet", inferred.collect()),
         ("Remarks", verdict.remarks.clone()),
-        ("Warnings", warning_words(panel, run)),
+        ("Warnings", other_warning_words(panel, run)),
+    ];
+    let conclusions = [
         ("Not measured", verdict.not_measured.clone()),
         ("In the way of a pass", verdict.obstacles.clone()),
         ("Broken rules", failed.collect()),
-    ] {
+    ];
+    for (title, items) in notes
+        .into_iter()
+        .chain(unread_lines(run))
+        .chain(conclusions)
+    {
         if !items.is_empty() {
             lines.push(format!("\n{title}"));
             lines.extend(items.iter().map(|item| format!("  {item}")));
@@ -55,6 +62,20 @@ pub fn text(panel: &Panel, run: &Run, verdict: &Verdict) -> String {
     }
     lines.push(format!("\n{}. {}", verdict.headline(), verdict.summary()));
     printable(&lines.join("\n"))
+}
+
+/// Each warning about cells that were not understood, with the cells below it.
+fn unread_lines(run: &Run) -> impl Iterator<Item = (&'static str, Vec<String>)> {
+    unread_sections(run).into_iter().map(|(title, items)| {
+        let mut lines = Vec::new();
+        for (text, unread) in items {
+            lines.push(format!("[{}] {text}", unread.code));
+            if !unread.cells.is_empty() {
+                lines.push(format!("  {}", unread.cell_words()));
+            }
+        }
+        (title, lines)
+    })
 }
 
 /// A line for each module, with what it breaks below it.
@@ -65,6 +86,10 @@ pub(crate) fn text_of_all(judged: &[(&Run, Verdict)]) -> String {
         lines.push(format!("{started}  {:<10}  {serial}", verdict.headline()));
         let outside = verdict.outside_limits();
         lines.extend(outside.map(|finding| format!("    {}", finding.sentence())));
+        for (title, items) in unread_lines(run) {
+            lines.push(format!("    {title}"));
+            lines.extend(items.iter().map(|item| format!("      {item}")));
+        }
     }
     printable(&lines.join("\n"))
 }

@@ -28,7 +28,12 @@ pub enum Given {
     BacklightPercent(f64),
     Defect(Defect),
     Warning(Warning),
+    /// A template's defect list that nobody has filled in.
+    UnansweredList,
 }
+
+/// The module that something is said of, by its place in the file; `None` for every module.
+pub type Owner = Option<usize>;
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -50,11 +55,11 @@ pub struct Entries {
     /// About the file as a whole.
     pub warnings: Vec<Warning>,
     /// The module that rows belong to, until another is named.
-    current: Option<usize>,
+    current: Owner,
     places: HashMap<String, usize>,
     defect_count: usize,
     /// By module, kind and pixel: whether a faulty dot there had to be guessed.
-    dots: HashMap<(Option<usize>, &'static str, [u32; 2]), bool>,
+    dots: HashMap<(Owner, &'static str, [u32; 2]), bool>,
 }
 
 /// Serial numbers that differ only in letter case are one.
@@ -71,8 +76,8 @@ impl Entries {
         self.defect_count
     }
 
-    pub fn has_current_module(&self) -> bool {
-        self.current.is_some()
+    pub fn owner(&self) -> Owner {
+        self.current
     }
 
     /// A new worksheet does not go on with the last one's module.
@@ -89,7 +94,11 @@ impl Entries {
     }
 
     pub fn add(&mut self, place: &Place, given: Given) {
-        let entries = match self.current {
+        self.add_for(self.current, place, given);
+    }
+
+    pub fn add_for(&mut self, owner: Owner, place: &Place, given: Given) {
+        let entries = match owner {
             Some(module) => &mut self.modules[module].entries,
             None => &mut self.common,
         };
@@ -226,12 +235,18 @@ impl Entries {
     }
 }
 
-/// The warnings among `entries`. Those that say the same are one, which names their rows.
+/// The warnings among `entries`. The ledger's have their places already. Others that say the same
+/// are one, which names their rows.
 pub fn warnings<'a>(entries: impl Iterator<Item = &'a Entry>) -> Vec<Warning> {
     let mut groups: Vec<(&Place, &Warning, Vec<usize>)> = Vec::new();
     let mut places = HashMap::new();
+    let mut unread = Vec::new();
     for Entry { place, given } in entries {
         if let Given::Warning(warning) = given {
+            if warning.unread.is_some() {
+                unread.push(warning.clone());
+                continue;
+            }
             let index = *places
                 .entry((&place.worksheet, &warning.text))
                 .or_insert(groups.len());
@@ -245,7 +260,7 @@ pub fn warnings<'a>(entries: impl Iterator<Item = &'a Entry>) -> Vec<Warning> {
         rows.dedup();
         warning.after(&format!("{}{}", place.prefix(), row_words(&rows)))
     });
-    grouped.collect()
+    unread.into_iter().chain(grouped).collect()
 }
 
 pub fn row_words(rows: &[usize]) -> String {

@@ -2,19 +2,22 @@
 
 use std::path::Path;
 
+use super::alarm::Alarm;
 use super::entries::Entries;
-use super::grid::Grid;
+use super::grid::{Fault, Grid};
 use super::vocabulary;
 use super::worksheets::{Pass, has_table};
-use super::{SheetKind, delimited, ti3, workbook, workbook_extras};
+use super::{SheetKind, delimited, quoted, ti3, workbook, workbook_extras};
 use crate::files::{self, FileError, MAX_FILE_BYTES};
-use crate::inspection::Warning;
 use crate::inspection::export::is_batch_header;
+use crate::inspection::{Unread, Warning};
 
 pub struct File {
     content: Content,
     /// What was guessed or left out in opening it.
     warnings: Vec<Warning>,
+    /// A workbook's words that are in no cell, each with what holds it.
+    asides: Vec<(&'static str, String)>,
 }
 
 enum Content {
@@ -30,8 +33,16 @@ impl File {
     fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
         if workbook::is_workbook(bytes) {
             let grids = workbook::parse(bytes).map_err(|error| FileError::whole(path, error))?;
+            let names = grids
+                .iter()
+                .filter_map(|grid| grid.first()?.place.worksheet.as_deref());
+            let mut asides: Vec<_> = names
+                .map(|name| ("a worksheet's name", name.to_owned()))
+                .collect();
+            asides.extend(workbook_extras::asides(bytes));
             return Ok(Self {
                 content: Content::Grids(grids),
+                asides,
                 warnings: workbook_extras::warnings(bytes),
             });
         }
@@ -44,13 +55,17 @@ impl File {
         let content = if ti3::is_ti3(&text) {
             Content::Ti3(text)
         } else {
-            let grid = delimited::parse(&text).map_err(|fault| FileError::whole(path, fault))?;
+            let grid = delimited::parse(&text).map_err(|fault| refusal(path, fault))?;
             Content::Grids(vec![grid])
         };
         let warning =
             guess.map(|it| Warning::plain(format!("{it}; check its notes, or save it as UTF-8")));
         let warnings = warning.into_iter().collect();
-        Ok(Self { content, warnings })
+        Ok(Self {
+            content,
+            warnings,
+            asides: Vec::new(),
+        })
     }
 
     pub fn holds(&self, kind: SheetKind) -> bool {
@@ -62,19 +77,36 @@ impl File {
 
     pub fn read(&self, path: &Path, pass: Pass) -> Result<Entries, FileError> {
         let read = match &self.content {
-            Content::Grids(grids) => pass.read(grids),
-            Content::Ti3(text) if pass.kind == SheetKind::Readings => ti3::read(text, pass.panel),
-            Content::Ti3(_) => {
-                return Err(FileError::whole(
-                    path,
-                    "holds readings of colours, and no defects",
-                ));
+            Content::Grids(grids) => pass.read(grids).map_err(|fault| refusal(path, fault)),
+            Content::Ti3(text) if pass.kind == SheetKind::Readings => {
+                ti3::read(text, pass.panel).map_err(|fault| FileError::whole(path, fault))
             }
+            Content::Ti3(_) => Err(FileError::whole(
+                path,
+                "holds readings of colours, and no defects",
+            )),
         };
-        let mut entries = read.map_err(|fault| FileError::whole(path, fault))?;
+        let mut entries = read?;
         entries.warnings.extend(self.warnings.clone());
+        for (holder, text) in &self.asides {
+            if let Some(alarm) = Alarm::of(text, pass.panel) {
+                let mut unread = Unread {
+                    is_alarming: true,
+                    ..Unread::default()
+                };
+                unread.add_to_code(text);
+                let words = format!("{holder} says {}, which {}", quoted(text), alarm.words());
+                entries.warnings.push(Warning::of_unread(words, unread));
+            }
+        }
         Ok(entries)
     }
+}
+
+/// The error for a table that cannot be read as it is laid out.
+pub fn refusal(path: &Path, fault: Fault) -> FileError {
+    let way_out = "For an empty sheet that reads back, use `inspect --template`, or Template in the Inspect tab.";
+    FileError::whole(path, format!("{fault}\n{way_out}"))
 }
 
 /// What the file at `path` is to its user, if it is a sheet at all. It need not be a sound one.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::entries::{self, Entries, Entry, Given};
-use super::grid::Fault;
+use super::grid::{Fault, Place};
 use super::quoted;
 use super::vocabulary::Fact;
 use crate::inspection::{Defect, Quantity, Reading, Run, Warning};
@@ -16,6 +16,8 @@ pub struct Found<'a> {
     pub warnings: Vec<Warning>,
     /// The least, if it gives several.
     pub backlight_percent: Option<f64>,
+    /// The header of a template's defect list that nobody has filled in.
+    pub unanswered_list: Option<&'a Place>,
     facts: Vec<&'a Given>,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Found<'a> {
                     let least = found.backlight_percent.get_or_insert(*percent);
                     *least = least.min(*percent);
                 }
+                Given::UnansweredList => found.unanswered_list = Some(place),
                 Given::Warning(_) => {}
                 fact => found.facts.push(fact),
             }

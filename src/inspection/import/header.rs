@@ -15,6 +15,8 @@ pub enum Layout {
     Patches,
     /// One row for each module.
     Wide,
+    /// One column for each colour: [`Self::Patches`] turned on its side.
+    Across,
 }
 
 /// What a column holds.
@@ -38,6 +40,8 @@ pub enum Role {
     Dot,
     Row,
     Colour,
+    /// A colour's values, where colours go across.
+    Field,
     Position,
     Width,
     Length,
@@ -102,7 +106,7 @@ impl Layout {
             Self::Patches => &[
                 (
                     Role::Subject,
-                    "dataname patch colour color pattern field name samplename label target",
+                    "dataname patch colour color pattern field name samplename label target point pointno measuringpoint position",
                 ),
                 (Role::Luminance, "lv luminance l brightness"),
                 (Role::X, "x ciex smallx"),
@@ -111,6 +115,7 @@ impl Layout {
                 (Role::Source, "source"),
             ],
             Self::Wide => &[(Role::Source, "source")],
+            Self::Across => &[],
         }
     }
 
@@ -129,7 +134,7 @@ impl Layout {
             Self::Wide => true,
             Self::Long => item.is_condition(),
             Self::Patches => *item == Item::Backlight,
-            Self::Defects => false,
+            Self::Defects | Self::Across => false,
         });
         let fact = vocabulary::fact(name).map(|(fact, rank)| (Role::Fact(fact), rank));
         let roles = listed
@@ -157,7 +162,7 @@ impl Role {
         use Role::*;
         matches!(
             self,
-            Item(_) | Value | Luminance | Width | Length | Size | X | Y
+            Item(_) | Field | Value | Luminance | Width | Length | Size | X | Y
         ) || matches!(self, TristimulusX | TristimulusY | TristimulusZ)
     }
 }
@@ -186,10 +191,16 @@ impl Header {
         if filled < 2 || !names_only {
             return None;
         }
-        let layouts = [Layout::Defects, Layout::Long, Layout::Patches, Layout::Wide];
+        let layouts = [
+            Layout::Defects,
+            Layout::Long,
+            Layout::Patches,
+            Layout::Wide,
+            Layout::Across,
+        ];
         let layouts = layouts
             .into_iter()
-            .filter(|&it| it != Layout::Wide || numbers == 0);
+            .filter(|&it| !matches!(it, Layout::Wide | Layout::Across) || numbers == 0);
         let mut headers = layouts.map(|layout| Self::laid_out(layout, cells));
         headers.find(Self::is_enough)
     }
@@ -202,9 +213,15 @@ impl Header {
             let find = |name: &str| Some(layout.roles(name)).filter(|roles| !roles.is_empty());
             let (roles, unit) = vocabulary::with_unit(&cell.text, find).unwrap_or_default();
             claims.extend(roles.into_iter().map(|(role, rank)| (rank, place, role)));
+            let role = match layout {
+                // CIE lightness is no luminance, and follows from the other columns.
+                Layout::Patches if is_cielab(&cell.text, cells) => Role::Fact(Fact::Aside),
+                Layout::Across if vocabulary::field(&cell.text).is_some() => Role::Field,
+                _ => Role::Unknown,
+            };
             columns.push(Column {
                 heading: cell.text.clone(),
-                role: Role::Unknown,
+                role,
                 unit,
             });
         }
@@ -267,6 +284,12 @@ impl Header {
                 let items = self.columns.iter().filter(|it| matches!(it.role, Item(_)));
                 items.count() + usize::from(has(serial)) >= 2
             }
+            Layout::Across => {
+                let fields = self.columns.iter().filter(|it| it.role == Field).count();
+                // A row of a defect list may name colours too.
+                let is_kind = |it: &Column| vocabulary::kind(&it.heading, None).is_some();
+                fields >= 2 && self.columns[0].role != Field && !self.columns.iter().any(is_kind)
+            }
         }
     }
 
@@ -304,5 +327,14 @@ impl Header {
             none if none.is_empty() => none,
             some => format!(". Not known as headings: {some}"),
         }
+    }
+}
+
+/// Whether `heading`, which is among `headings`, is one of CIELAB's L*, a* and b*.
+fn is_cielab(heading: &str, headings: &[Cell]) -> bool {
+    let has = |letter: &str| headings.iter().any(|cell| cell.text == letter);
+    match heading.replace(' ', "").split_once(['*', '∗']) {
+        Some((letter, _)) => matches!(letter, "L" | "a" | "b" | "CIEL"),
+        None => matches!(heading, "L" | "a" | "b") && has("L") && has("a") && has("b"),
     }
 }

@@ -4,12 +4,11 @@ use super::SheetKind;
 use super::decimal_mark::DecimalMark;
 use super::entries::Entries;
 use super::grid::{Cell, Fault, Line};
-use super::quoted;
+use super::ledger::Use;
 use super::unit_words::{Mention, mention};
-use super::vocabulary::{self, Fact, Item, rank, squeezed};
+use super::vocabulary::{self, Fact, Item, is_all_clear, is_blank, rank, squeezed};
 use crate::inspection::{Quantity, Source, Warning};
-use crate::names::listed_up_to;
-use crate::numbers::{Figure, NumberError, Unit};
+use crate::numbers::{Figure, NumberError, Unit, parse_number};
 use crate::panel::Panel;
 
 /// What a loose cell may name, with its value after a colon or in the next cell.
@@ -25,14 +24,15 @@ struct Pair<'a> {
     name: &'a str,
     value: &'a str,
     is_exact: bool,
+    /// The columns of the name and of the value, which may be one.
+    columns: [usize; 2],
 }
 
-/// A line cut into what it names, and the cells that are left.
+/// A line, and what it names.
 pub struct Loose<'a> {
-    line: &'a Line,
+    pub line: &'a Line,
     kind: SheetKind,
     pairs: Vec<Pair<'a>>,
-    rest: Vec<&'a Cell>,
 }
 
 fn key(name: &str, kind: SheetKind) -> Option<Key> {
@@ -67,49 +67,51 @@ fn could_be_finding(cells: &[&Cell]) -> bool {
         words.iter().any(|word| is_known(word))
             || words.windows(2).any(|two| is_known(&two.concat()))
     };
+    let gives_result = |(at, cell): (usize, &&Cell)| {
+        let (name, after_colon) = name_and_value(&cell.text);
+        let value = match after_colon.trim() {
+            "" => cells.get(at + 1).map_or("", |next| &next.text),
+            value => value,
+        };
+        let says_nothing = is_blank(value) || is_all_clear(value) || value.ends_with(':');
+        let is_item = vocabulary::with_unit(name, vocabulary::item).is_some();
+        (is_item || is_known(name) || vocabulary::is_result(name)) && !says_nothing
+    };
     let bare_numbers = cells.iter().filter(|cell| cell.holds_number()).count();
-    cells.iter().any(is_number) && cells.iter().any(names_one) || bare_numbers > 1
+    cells.iter().any(is_number) && cells.iter().any(names_one)
+        || cells.iter().enumerate().any(gives_result)
+        || bare_numbers > 1
 }
 
 impl<'a> Loose<'a> {
-    pub fn new(line: &'a Line, cells: impl Iterator<Item = &'a Cell>, kind: SheetKind) -> Self {
-        let (mut pairs, mut rest) = (Vec::new(), Vec::new());
+    pub fn new(
+        line: &'a Line,
+        cells: impl Iterator<Item = (usize, &'a Cell)>,
+        kind: SheetKind,
+    ) -> Self {
+        let mut pairs = Vec::new();
         let mut cells = cells.peekable();
-        while let Some(cell) = cells.next() {
+        while let Some((column, cell)) = cells.next() {
             let (name, after_colon) = name_and_value(&cell.text);
             let Some(key) = key(name, kind) else {
-                rest.push(cell);
                 continue;
             };
-            let is_value = |next: &&Cell| !next.text.ends_with(':');
-            let (value, is_exact) = match after_colon.trim() {
-                "" => cells
-                    .next_if(is_value)
-                    .map_or(("", false), |it| (&it.text, it.is_exact)),
-                value => (value, false),
+            let (value_column, value, is_exact) = match after_colon.trim() {
+                "" => match cells.next_if(|(_, next)| !next.text.ends_with(':')) {
+                    Some((column, next)) => (column, next.text.as_str(), next.is_exact),
+                    None => continue,
+                },
+                value => (column, value, false),
             };
-            if value.is_empty() || matches!(key, Key::Item(..)) && Figure::cut(value).is_none() {
-                rest.push(cell);
-                continue;
-            }
-            let name = name.trim();
             pairs.push(Pair {
                 key,
-                name,
+                name: name.trim(),
                 value,
                 is_exact,
+                columns: [column, value_column],
             });
         }
-        Self {
-            line,
-            kind,
-            pairs,
-            rest,
-        }
-    }
-
-    pub fn names_something(&self) -> bool {
-        !self.pairs.is_empty()
+        Self { line, kind, pairs }
     }
 
     /// Whether the line's first cell names something.
@@ -121,7 +123,7 @@ impl<'a> Loose<'a> {
     }
 
     pub fn of_line(line: &'a Line, kind: SheetKind) -> Self {
-        Self::new(line, line.filled().map(|(_, cell)| cell), kind)
+        Self::new(line, line.filled(), kind)
     }
 
     pub fn serial(&self) -> Option<&'a str> {
@@ -147,76 +149,77 @@ impl<'a> Loose<'a> {
         titles.sort_by_key(|title| title.serial().is_none());
     }
 
-    /// Adds what the line names, and a warning for the rest.
+    /// Adds what the line names, and notes in `uses` which cells that took.
     pub fn read(
         &self,
         mark: DecimalMark,
         panel: &Panel,
+        uses: &mut [Use],
         entries: &mut Entries,
     ) -> Result<(), Fault> {
-        let place = &self.line.place;
         for pair in &self.pairs {
-            match &pair.key {
-                Key::Fact(Fact::Aside) => {
-                    entries.add_fact(
-                        place,
-                        Fact::Note,
-                        &format!("{} {}", pair.name, pair.value),
-                        panel,
-                    )?;
-                }
-                // Between two tables, it may be about the module above it or the one below.
-                Key::Fact(Fact::Panel) => {
-                    entries.maybe_for_all(true, |entries| {
-                        entries.add_fact(place, Fact::Panel, pair.value, panel)
-                    })?;
-                }
-                Key::Fact(fact) => entries.add_fact(place, *fact, pair.value, panel)?,
-                Key::Item(item, unit) => {
-                    match self.number(pair, mark, item.unit(), unit.as_deref()) {
-                        Ok(value) => entries.add_item(
-                            place,
-                            (*item, value),
-                            Source::File,
-                            String::new(),
-                            panel,
-                        )?,
-                        Err(error) => {
-                            // A run that lacks the room's temperature cannot pass in any case.
-                            let blocks_pass = *item != Item::Reading(Quantity::Ambient);
-                            let text = format!(
-                                "{} is not used, since {} {error}",
-                                pair.name,
-                                quoted(pair.value)
-                            );
-                            entries.warn(place, Warning::new(text, blocks_pass));
-                        }
-                    }
-                }
+            let used = self.read_pair(pair, mark, panel, entries)?;
+            for column in pair.columns {
+                uses[column] = used;
             }
         }
-        let whole = || listed_up_to(self.line.filled().map(|(_, cell)| quoted(&cell.text)), 4);
-        // A unit in a cell of its own would have changed the number before it.
-        let has_number = self
-            .pairs
-            .iter()
-            .any(|pair| matches!(pair.key, Key::Item(..)));
-        let warning = match mention(self.line).filter(|_| self.kind == SheetKind::Defects) {
-            Some(Mention::OfSizes(unit)) => {
-                Warning::plain(format!("sizes are read in {unit}, going by {}", whole()))
-            }
-            Some(Mention::Doubtful) => Warning::blocking(format!(
-                "the unit in {} is not applied; put it in the headings, as in width (µm) or x (mm)",
-                whole()
-            )),
-            None if self.rest.is_empty() => return Ok(()),
-            None => not_used(
-                self.rest.iter().copied(),
-                has_number || could_be_finding(&self.rest),
-            ),
-        };
-        entries.warn(place, warning);
+        if self.kind == SheetKind::Defects
+            && let Some(Mention::OfSizes(unit)) = mention(self.line)
+        {
+            let text = format!("sizes are read in {unit}, as this row says");
+            entries.warn(&self.line.place, Warning::plain(text));
+            uses.fill(Use::Kept);
+        }
         Ok(())
+    }
+
+    fn read_pair(
+        &self,
+        pair: &Pair,
+        mark: DecimalMark,
+        panel: &Panel,
+        entries: &mut Entries,
+    ) -> Result<Use, Fault> {
+        let place = &self.line.place;
+        match &pair.key {
+            Key::Fact(Fact::Aside) => {
+                let note = format!("{} {}", pair.name, pair.value);
+                entries.add_fact(place, Fact::Note, &note, panel)?;
+            }
+            // Between two tables, it may be about the module above it or the one below.
+            Key::Fact(Fact::Panel) => entries.maybe_for_all(true, |entries| {
+                entries.add_fact(place, Fact::Panel, pair.value, panel)
+            })?,
+            Key::Fact(fact) => entries.add_fact(place, *fact, pair.value, panel)?,
+            Key::Item(item, unit) => {
+                let Ok(value) = self.number(pair, mark, item.unit(), unit.as_deref()) else {
+                    // A room that is as the datasheet asks hides nothing, as in "23 C / 45 %RH".
+                    let number = Figure::cut(pair.value).and_then(|it| parse_number(it.number));
+                    let is_usual_room = *item == Item::Reading(Quantity::Ambient)
+                        && number.is_some_and(|it| Quantity::Ambient.limits(panel).contains(it));
+                    return Ok(if is_usual_room { Use::Free } else { Use::Left });
+                };
+                entries.add_item(place, (*item, value), Source::File, String::new(), panel)?;
+            }
+        }
+        Ok(match pair.key {
+            Key::Item(..) | Key::Fact(Fact::Operator) => Use::Read,
+            Key::Fact(_) => Use::Kept,
+        })
+    }
+
+    /// Frees the cells that are left of a title, unless they could hold a finding.
+    pub fn free_title(&self, uses: &mut [Use]) {
+        let left = self.line.filled().filter(|(at, _)| uses[*at] == Use::Left);
+        let (columns, cells): (Vec<usize>, Vec<&Cell>) = left.unzip();
+        // A unit in a cell of its own would have changed the number before it.
+        let is_number =
+            |pair: &Pair| matches!(pair.key, Key::Item(..)) && Figure::cut(pair.value).is_some();
+        if !self.pairs.iter().any(is_number) && !could_be_finding(&cells) {
+            for column in columns {
+                uses[column] = Use::Free;
+            }
+        }
     }
 
     fn number(
@@ -237,14 +240,4 @@ impl<'a> Loose<'a> {
         let unit = figure.unit_like(wanted)?.or(named).unwrap_or(wanted);
         unit.convert(number.value, wanted)
     }
-}
-
-/// The warning for some `cells` of one row.
-pub fn not_used<'a>(cells: impl Iterator<Item = &'a Cell>, blocks_pass: bool) -> Warning {
-    let texts: Vec<String> = cells.map(|cell| quoted(&cell.text)).collect();
-    let verb = if texts.len() == 1 { "is" } else { "are" };
-    Warning::new(
-        format!("{} {verb} not used", listed_up_to(texts, 12)),
-        blocks_pass,
-    )
 }

@@ -1,8 +1,9 @@
 //! Defect lists and readings, from sheets as engineers keep them.
 //!
 //! A file becomes grids of cells, a grid becomes tables, and their rows become entries. [`Sheets`]
-//! makes a run of each module's entries. Every filled cell is used or named in a warning.
+//! makes a run of each module's entries. The ledger accounts for every filled cell.
 
+mod alarm;
 mod decimal_mark;
 mod defects;
 mod delimited;
@@ -11,6 +12,7 @@ mod file;
 mod found;
 mod grid;
 mod header;
+mod ledger;
 mod loose;
 mod position;
 mod readings;
@@ -41,6 +43,9 @@ use self::worksheets::Pass;
 use super::{Defect, Quantity, Reading};
 use crate::files::FileError;
 use crate::panel::Panel;
+
+const UNANSWERED: &str =
+    "the list has no defect and no row of the kind none, so it does not stand for a search";
 
 /// What a sheet is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -131,13 +136,16 @@ fn one_module(entries: &Entries) -> Result<OneModule, Fault> {
     }
     let serial = entries.modules.first().map_or("", |module| &module.serial);
     let found = Found::of(entries, serial, false)?;
+    if let Some(place) = found.unanswered_list {
+        return Err(place.fault(UNANSWERED));
+    }
     let readings = found.readings.into_iter();
     let readings = readings.map(|(quantity, (reading, _))| (quantity, reading));
     Ok((found.defects, readings.collect()))
 }
 
 /// A user's text as a message shows it: in quotation marks, on one line, and not too long.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     const MAX_CHARS: usize = 80;
     let shown = text.chars().map(|c| if c.is_control() { ' ' } else { c });
     let more = if text.chars().nth(MAX_CHARS).is_some() {

@@ -1,16 +1,20 @@
 //! Rows of readings, in each of their layouts.
 
 use super::entries::{Entries, Given};
-use super::grid::Fault;
-use super::header::Role;
-use super::row::{Row, Wanted};
+use super::grid::{Cell, Fault, Line};
+use super::header::{Header, Layout, Role};
+use super::ledger::Use;
+use super::row::{Above, Row, Wanted};
+use super::table::Table;
 use super::vocabulary::{self, Fact, Item};
-use crate::inspection::{Field, Quantity, Source};
-use crate::numbers::Unit;
+use crate::inspection::{Field, Quantity, Source, Warning, template};
+use crate::numbers::{Unit, is_digits};
 use crate::panel::Panel;
 
 /// How far x or y may lie from what X, Y and Z give, since an export rounds them all.
 const XY_TOLERANCE: f64 = 0.005;
+/// By what share Y may differ from the luminance beside it, for the same reason.
+const LUMINANCE_TOLERANCE: f64 = 0.05;
 
 /// Reads a row that has one reading, and says whether it knew the quantity.
 pub fn long(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool, Fault> {
@@ -18,12 +22,29 @@ pub fn long(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool,
     let (Some((item, unit)), Some(place)) = (named, row.table.header.place(Role::Value)) else {
         return Ok(false);
     };
-    row.take(Role::Subject);
+    take_labels(row, panel);
     let values = value(row, place, item, unit.as_deref())?.map(|value| (item, value));
     let notes = row.take_notes();
     add(row, values.into_iter().collect(), notes, panel, entries)?;
     item_columns(row, panel, entries)?;
     Ok(true)
+}
+
+/// Takes the cells that only describe a row's quantity: its name, its unit and the template's limits.
+pub fn take_labels(row: &mut Row, panel: &Panel) {
+    let Some((item, _)) = vocabulary::with_unit(row.peek(Role::Subject), vocabulary::item) else {
+        return;
+    };
+    row.take(Role::Subject);
+    if row.peek(Role::Value).is_empty() {
+        row.take(Role::Unit);
+    }
+    if let Item::Reading(quantity) = item {
+        let limits = template::limit_words(quantity, panel);
+        for (place, _) in row.line.filled().filter(|(_, cell)| cell.text == limits) {
+            row.set_use(place, Use::Read);
+        }
+    }
 }
 
 /// Reads a row that has a column for each reading.
@@ -142,7 +163,20 @@ impl Light {
 /// Reads a colorimeter's row, and says whether it knew the colour or the point.
 pub fn patch(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool, Fault> {
     let name = row.peek(Role::Subject);
-    let point = vocabulary::item(&vocabulary::squeezed(name));
+    let heading = row
+        .table
+        .header
+        .place(Role::Subject)
+        .map_or("", |at| row.table.heading(at));
+    let numbers_points = ["point", "position"]
+        .iter()
+        .any(|it| heading.to_lowercase().contains(it));
+    let prefix = if numbers_points && is_digits(name) {
+        "point"
+    } else {
+        ""
+    };
+    let point = vocabulary::item(&vocabulary::squeezed(&format!("{prefix}{name}")));
     let point = point.filter(|item| matches!(item, Item::Reading(Quantity::Point(_))));
     let field = vocabulary::field(name);
     if field.is_none() && point.is_none() {
@@ -161,6 +195,61 @@ pub fn patch(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool
     add(row, values, notes, panel, entries)?;
     item_columns(row, panel, entries)?;
     Ok(true)
+}
+
+/// Reads a table whose colours go across, by turning each column into a colorimeter's row.
+/// Returns what became of the cells of each row that gave anything.
+pub fn across(
+    table: &Table,
+    panel: &Panel,
+    entries: &mut Entries,
+) -> Result<Vec<Option<Vec<Use>>>, Fault> {
+    let Some(first_field) = table.header.place(Role::Field) else {
+        return Ok(Vec::new());
+    };
+    let turned = |heading: &str, column: usize| {
+        let cells = table
+            .rows
+            .iter()
+            .map(|line| line.cells.get(column).cloned().unwrap_or_default());
+        Line {
+            place: table.place.clone(),
+            cells: std::iter::once(Cell::of_text(heading))
+                .chain(cells)
+                .collect(),
+            between_commas: table
+                .header_line
+                .between_commas
+                .as_ref()
+                .map(|_| String::new()),
+        }
+    };
+    let first_filled = table.rows.first().and_then(|line| line.filled().next());
+    let label_column = first_filled.map_or(0, |(column, _)| column.min(first_field - 1));
+    let labels = turned("dataname", label_column);
+    let mut patches = Table::new(
+        Header::laid_out(Layout::Patches, &labels.cells),
+        &labels,
+        &[],
+    )?;
+    patches.mark = table.mark;
+    let mut all_uses = vec![None; table.rows.len()];
+    for column in (0..table.header.columns.len()).filter(|&at| table.role(at) == Role::Field) {
+        let line = turned(table.heading(column), column);
+        let mut row = Row::new(&patches, &line, Above::default());
+        patch(&mut row, panel, entries)?;
+        for warning in row.warnings {
+            entries.warn(&table.place, Warning::plain(warning));
+        }
+        for ((uses, line), &used) in all_uses.iter_mut().zip(table.rows).zip(&row.uses[1..]) {
+            if used != Use::Left && column < line.cells.len() {
+                let uses = uses.get_or_insert_with(|| vec![Use::Left; line.cells.len()]);
+                uses[label_column] = Use::Read;
+                uses[column] = used;
+            }
+        }
+    }
+    Ok(all_uses)
 }
 
 fn light(row: &mut Row) -> Result<Light, Fault> {
@@ -190,8 +279,16 @@ fn light(row: &mut Row) -> Result<Light, Fault> {
     let differs = |a: Option<f64>, b: Option<f64>| {
         a.zip(b).is_some_and(|(a, b)| (a - b).abs() > XY_TOLERANCE)
     };
-    if differs(x, own_x) || differs(y, own_y) {
-        row.warn("X, Y and Z are not used, and do not agree with x and y");
+    let is_other_light = luminance
+        .zip(big_y)
+        .is_some_and(|(a, b)| (a - b).abs() > LUMINANCE_TOLERANCE * a);
+    if differs(x, own_x) || differs(y, own_y) || is_other_light {
+        row.warn("X, Y and Z do not agree with the luminance, x and y, which are read");
+        for role in [Role::TristimulusX, Role::TristimulusY, Role::TristimulusZ] {
+            if let Some(place) = row.table.header.place(role) {
+                row.set_use(place, Use::Left);
+            }
+        }
     }
     Ok(Light {
         cd_m2: luminance.or(big_y),

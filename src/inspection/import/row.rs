@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::decimal_mark::DecimalMark;
 use super::grid::{Cell, Fault, Line};
 use super::header::Role;
+use super::ledger::Use;
 use super::quoted;
 use super::table::Table;
 use super::vocabulary::{Fact, is_placeholder};
@@ -16,7 +17,8 @@ pub struct Row<'a> {
     pub above: Above<'a>,
     /// What was assumed in reading it.
     pub warnings: Vec<String>,
-    used: Vec<bool>,
+    /// What has become of each cell.
+    pub uses: Vec<Use>,
 }
 
 /// What the rows above a row say about units.
@@ -58,7 +60,7 @@ impl<'a> Row<'a> {
             line,
             above,
             warnings: Vec::new(),
-            used: vec![false; line.cells.len()],
+            uses: vec![Use::Left; line.cells.len()],
         }
     }
 
@@ -93,11 +95,30 @@ impl<'a> Row<'a> {
         place.map_or("", |place| self.peek_at(place))
     }
 
-    pub fn take_at(&mut self, place: usize) -> &'a str {
-        if let Some(used) = self.used.get_mut(place) {
-            *used = true;
+    pub fn set_use(&mut self, place: usize, new: Use) {
+        if let Some(old) = self.uses.get_mut(place) {
+            *old = new;
         }
+    }
+
+    /// The cell at `place`. The ledger still looks through it for word of a failure, unless it is
+    /// an operator's name, or the caller has understood it or will refuse it.
+    pub fn take_at(&mut self, place: usize) -> &'a str {
+        let is_read = match self.table.role(place) {
+            Role::Subject | Role::Fact(Fact::Operator) => true,
+            role => role.has_decimals(),
+        };
+        self.set_use(place, if is_read { Use::Read } else { Use::Kept });
         self.peek_at(place)
+    }
+
+    /// Takes the cells of a row of units.
+    pub fn take_units(&mut self) {
+        for (place, cell) in self.line.filled() {
+            if Unit::named(&cell.text).is_some() {
+                self.take_at(place);
+            }
+        }
     }
 
     pub fn take(&mut self, role: Role) -> &'a str {
@@ -107,7 +128,9 @@ impl<'a> Row<'a> {
 
     /// The filled cells that nothing has taken.
     pub fn unused(&self) -> impl Iterator<Item = (usize, &'a Cell)> {
-        self.line.filled().filter(|(place, _)| !self.used[*place])
+        self.line
+            .filled()
+            .filter(|(place, _)| self.uses[*place] == Use::Left)
     }
 
     /// The row's notes, and its dates and the like under their headings.

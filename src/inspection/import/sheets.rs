@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::entries::{Entries, serial_key};
-use super::file::File;
+use super::file::{File, refusal};
 use super::found::Found;
 use super::grid::Fault;
 use super::worksheets::Pass;
-use super::{SheetKind, quoted};
+use super::{SheetKind, UNANSWERED, quoted};
 use crate::files::{self, FileError};
 use crate::inspection::circumstances::{LoadedSheet, ReadingDetails};
 use crate::inspection::{Defect, Field, Looked, MAX_DEFECTS, Quantity, Run, Warning};
@@ -152,7 +152,7 @@ impl<'a> Sheets<'a> {
         let mut loaded = Vec::new();
         let mut levels_percent = Vec::new();
         for sheet in &self.sheets {
-            let fault = |fault: Fault| FileError::whole(&sheet.path, fault);
+            let fault = |fault: Fault| refusal(&sheet.path, fault);
             let found = Found::of(&sheet.entries, serial, all.len() > 1).map_err(fault)?;
             let mut warnings = found.warnings.clone();
             for (&quantity, (reading, note)) in &found.readings {
@@ -168,12 +168,21 @@ impl<'a> Sheets<'a> {
             levels_percent.extend(found.backlight_percent);
             found.add_facts(&mut run, &mut warnings);
             if !start.unit.serial.trim().is_empty() {
-                warnings.extend(others_left_out(&sheet.entries, serial));
+                warnings.extend(others_left_out(sheet, serial));
             }
             if sheet.kind == SheetKind::Defects {
-                let is_searched = self.is_searched(sheet, serial, &mut warnings);
+                let is_searched = match found.unanswered_list {
+                    Some(place) => {
+                        warnings.push(Warning::plain(place.fault(UNANSWERED)));
+                        false
+                    }
+                    None => self.is_searched(sheet, serial, &mut warnings),
+                };
                 add_defects(&mut run, found.defects, is_searched)
                     .map_err(|cause| FileError::whole(&sheet.path, cause))?;
+            }
+            for unread in warnings.iter_mut().filter_map(|it| it.unread.as_mut()) {
+                unread.add_to_code(&file_name(&sheet.path));
             }
             loaded.push(LoadedSheet {
                 file: file_name(&sheet.path),
@@ -186,6 +195,7 @@ impl<'a> Sheets<'a> {
             run.circumstances.backlight_percent = Some(least);
         }
         run.circumstances.add_sheets(loaded);
+        run.keep_acceptances(start);
         Ok(run)
     }
 
@@ -231,11 +241,14 @@ impl<'a> Sheets<'a> {
     }
 }
 
-fn others_left_out(entries: &Entries, serial: &str) -> Option<Warning> {
-    let others = entries.modules.iter().map(|module| &module.serial);
+/// Readings that are all of other modules were given by mistake, or under a mistyped serial number.
+fn others_left_out(sheet: &Sheet, serial: &str) -> Option<Warning> {
+    let is_stranger = sheet.kind == SheetKind::Readings && sheet.entries.module(serial).is_none();
+    let others = sheet.entries.modules.iter().map(|module| &module.serial);
     let others = others.filter(|other| serial_key(other) != serial_key(serial));
     let others = listed_up_to(others.map(|other| quoted(other)), 8);
-    (!others.is_empty()).then(|| Warning::plain(format!("what it says of {others} is not used")))
+    (!others.is_empty())
+        .then(|| Warning::new(format!("what it says of {others} is not used"), is_stranger))
 }
 
 fn file_name(path: &Path) -> String {

@@ -3,13 +3,17 @@
 use super::decimal_mark::DecimalMark;
 use super::grid::{Cell, Fault, Line, Place};
 use super::header::{Header, Layout, Role};
+use super::ledger::Use;
 use super::vocabulary::{self, Fact, UNIT_SIGNS, squeezed};
 use crate::numbers::Unit;
 
 pub struct Table<'a> {
     pub header: Header,
+    pub header_line: &'a Line,
     /// Where the header is.
     pub place: Place,
+    /// The row of the next table's header.
+    pub next_header: Option<usize>,
     pub rows: &'a [Line],
     pub mark: DecimalMark,
     /// Every row has as many cells as every other, so cells past the header are only padding.
@@ -27,8 +31,9 @@ pub fn split(grid: &[Line]) -> Result<(&[Line], Vec<Table<'_>>), Fault> {
     let titles = &grid[..ends.next().unwrap_or_default()];
     let mut tables = Vec::new();
     for ((at, header), end) in headers.iter().zip(ends) {
-        let rows = &grid[at + 1..end];
-        tables.push(Table::new(header.clone(), grid[*at].place.clone(), rows)?);
+        let mut table = Table::new(header.clone(), &grid[*at], &grid[at + 1..end])?;
+        table.next_header = grid.get(end).map(|line| line.place.row);
+        tables.push(table);
     }
     let mark = DecimalMark::of(tables.iter().flat_map(Table::numbers));
     for table in &mut tables {
@@ -38,7 +43,8 @@ pub fn split(grid: &[Line]) -> Result<(&[Line], Vec<Table<'_>>), Fault> {
 }
 
 impl<'a> Table<'a> {
-    fn new(header: Header, place: Place, rows: &'a [Line]) -> Result<Self, Fault> {
+    pub fn new(header: Header, header_line: &'a Line, rows: &'a [Line]) -> Result<Self, Fault> {
+        let place = header_line.place.clone();
         let columns = &header.columns;
         for used in columns.iter().filter(|column| !column.role.repeats()) {
             let mut unused = columns.iter().filter(|it| it.role == Role::Unknown);
@@ -50,7 +56,9 @@ impl<'a> Table<'a> {
         let mut table = Self {
             is_even: rows.len() > 1 && rows.iter().all(|it| it.cells.len() == rows[0].cells.len()),
             header,
+            header_line,
             place,
+            next_header: None,
             rows,
             mark: DecimalMark::NotShown,
         };
@@ -110,6 +118,23 @@ impl<'a> Table<'a> {
             }
             (role, _) => role,
         }
+    }
+
+    /// A heading is a label, but one that is not known and heads nothing may be a remark.
+    pub fn heading_uses(&self) -> Vec<Use> {
+        let places = 0..self.header.columns.len();
+        let uses = places.map(|place| match (self.role(place), self.cells(place).next()) {
+            (Role::Unknown, None) => Use::Kept,
+            _ => Use::Read,
+        });
+        uses.collect()
+    }
+
+    /// Whether `line` is the next table's title: a lone cell between an empty row and that header.
+    pub fn ends_with_title(&self, line: &Line) -> bool {
+        let above = self.rows.iter().nth_back(1).unwrap_or(self.header_line);
+        let row = line.place.row;
+        self.next_header == Some(row + 1) && above.place.row + 1 < row && line.filled().count() == 1
     }
 
     /// The filled cells of one column.

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use regex::Regex;
+
 use crate::inspection::{Field, Kind, Quantity};
 use crate::numbers::Unit;
 use crate::panel::Panel;
@@ -54,7 +56,7 @@ const FACTS: [(Fact, &str); 8] = [
     ),
     (
         Fact::Aside,
-        "date time datetime timestamp testdate inspectiondate datum instrument meter",
+        "date time datetime timestamp testdate inspectiondate datum instrument meter equipment supplier customer approvedby reviewedby signature",
     ),
 ];
 
@@ -166,6 +168,7 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
     if text.len() > LONGEST_NAME_BYTES {
         return None;
     }
+    let text = without_colour_space(text);
     if let Some(found) = find(&squeezed(text)) {
         let is_quoted = text.starts_with('"');
         let sign = text.matches(UNIT_SIGNS).next().filter(|_| !is_quoted);
@@ -192,6 +195,17 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
     })
 }
 
+/// A meter's label without a suffix that changes nothing, as in `x: CIE31` and `Red (sRGB)`.
+fn without_colour_space(text: &str) -> &str {
+    static SUFFIX: LazyLock<Regex> = LazyLock::new(|| {
+        let pattern = r"(?i)[\s:_(\[-]+(cie[ _]?((19)?31)?|1931|xyy|xyz|srgb|(rec|bt)\.? ?709|primary)[)\]]?$";
+        Regex::new(pattern).expect("the pattern is fixed, and tests use it")
+    });
+    SUFFIX
+        .find(text)
+        .map_or(text, |suffix| &text[..suffix.start()])
+}
+
 /// The fact with this squeezed `name`, and how likely a name it is.
 pub fn fact(name: &str) -> Option<(Fact, usize)> {
     let unnumbered = name.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -208,7 +222,7 @@ pub fn item(name: &str) -> Option<Item> {
 
 /// The field that a colorimeter's row or a dot's colour names.
 pub fn field(text: &str) -> Option<Field> {
-    let name = squeezed(text);
+    let name = squeezed(without_colour_space(text));
     let name = name.trim_start_matches("full").trim_end_matches("100");
     let is_named =
         |field: &Field| field.label().eq_ignore_ascii_case(name) || letter(*field) == name;
@@ -251,27 +265,61 @@ pub fn kind(text: &str, panel: Option<&Panel>) -> Option<Kind> {
     own.or_else(|| Some(usual()?.0)).or_else(of_table)
 }
 
-/// Whether `text` only says that there is nothing to give.
+/// Whether `text` is no more than an empty cell.
+pub fn is_blank(text: &str) -> bool {
+    text.chars().all(|c| "-–—/_".contains(c)) || squeezed(text) == "na"
+}
+
+/// Whether `text` only says that there is no value to give.
 pub fn is_placeholder(text: &str) -> bool {
-    let is_dash = text.chars().all(|c| "-–—/".contains(c));
-    is_dash || rank("na notmeasured notgiven", &squeezed(text)).is_some()
+    is_blank(text) || rank("notmeasured notgiven", &squeezed(text)).is_some()
 }
 
 /// Whether `text` says that nothing wrong was found.
 pub fn is_all_clear(text: &str) -> bool {
-    let words = "none nodefect nodefects nodefectsfound nonefound nil ok pass good";
-    rank(words, &squeezed(text)).is_some()
+    let words = "none nodefect nodefects nodefectsfound nonefound nil ok okay pass passed good accept accepted 合格";
+    !text.contains('?') && rank(words, &squeezed(text)).is_some()
 }
 
-/// Whether `text` starts a row that adds the others up.
-pub fn is_total(text: &str) -> bool {
-    rank("total totals sum", &squeezed(text)).is_some()
+/// Whether `text` has words, and each is in one of the `lists`.
+fn has_only(lists: &[&str], text: &str) -> bool {
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    let mut words = words.filter(|word| !word.is_empty()).peekable();
+    let is_listed = |word: &str| {
+        lists
+            .iter()
+            .any(|list| rank(list, &word.to_lowercase()).is_some())
+    };
+    words.peek().is_some() && words.all(is_listed)
 }
 
 /// Whether `text` starts a row that gives the others' statistics or limits.
 pub fn is_summary(text: &str) -> bool {
-    let words = "mean average avg median min minimum max maximum typ typical stdev stddev spec limit limits lsl usl";
-    rank(words, &squeezed(text)).is_some()
+    let statistics = "total totals sum count n mean average avg median min minimum max maximum range spread sigma 3sigma σ 3σ sd std standard dev deviation stdev stddev variance cv cp cpk pp ppk";
+    let limits = "typ typical nominal target tolerance spec specs specification limit limits lower upper lsl usl lcl ucl";
+    has_only(&[statistics, limits], text)
+}
+
+const RESULTS: &str = "result results verdict judgement judgment decision disposition status conclusion overall final appearance visual cosmetic condition conditions ergebnis 判定";
+
+/// Whether `text` is the label of an outcome or a condition, which is then given in words.
+pub fn is_result(text: &str) -> bool {
+    has_only(&[RESULTS, "test inspection"], text) && !has_only(&["test inspection"], text)
+}
+
+/// Whether `text` only names something, as `Optical` and `Signature:` do.
+pub fn is_label(text: &str) -> bool {
+    let sections = "electrical optical mechanical characteristics measurements readings data test tests inspection check general environment supply current currents power brightness luminance contrast colour colours color colors chromaticity coordinates cie response time times defects list";
+    let others = "end of the and report sheet unit units note notes remarks comments serial number lot batch operator inspector date signature approved checked by pass ok";
+    text.ends_with(':') || has_only(&[RESULTS, sections, others], text)
+}
+
+/// Whether a worksheet of this `name` is for notes, and so as free as a title is.
+pub fn is_for_notes(name: &str) -> bool {
+    has_only(
+        &["note notes remarks comments readme read me cover title info instructions"],
+        name,
+    )
 }
 
 impl Item {

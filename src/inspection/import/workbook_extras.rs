@@ -28,11 +28,7 @@ pub fn warnings(bytes: &[u8]) -> Vec<Warning> {
         .flatten()
         .any(|name| name.starts_with("xl/comments"));
     let [excel_styles, content, styles] =
-        ["xl/styles.xml", "content.xml", "styles.xml"].map(|name| {
-            let file = archive.by_name(name).ok();
-            file.and_then(|file| std::io::read_to_string(file.take(MAX_BYTES)).ok())
-                .unwrap_or_default()
-        });
+        ["xl/styles.xml", "content.xml", "styles.xml"].map(|name| part(&mut archive, name));
     let mut warnings = Vec::new();
     if has_excel_notes || content.contains("<office:annotation") {
         warnings.push(Warning::plain(
@@ -56,6 +52,40 @@ pub fn warnings(bytes: &[u8]) -> Vec<Warning> {
         Warning::blocking(format!("a number format shows {unit}, which is not applied; put the unit in a heading or a column, and clear the format"))
     }));
     warnings
+}
+
+/// The text of each pinned note and text box, with what holds it.
+pub fn asides(bytes: &[u8]) -> Vec<(&'static str, String)> {
+    const HOLDERS: [(&str, &str, &str); 4] = [
+        ("a pinned note", "xl/comments", "comment"),
+        ("a pinned note", "content.xml", "office:annotation"),
+        ("a text box", "xl/drawings/drawing", "xdr:txBody"),
+        ("a text box", "content.xml", "draw:text-box"),
+    ];
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else {
+        return Vec::new();
+    };
+    let names: Vec<String> = archive.file_names().flatten().map(String::from).collect();
+    let mut asides = Vec::new();
+    for (holder, prefix, element) in HOLDERS {
+        for name in names.iter().filter(|name| name.starts_with(prefix)) {
+            let xml = part(&mut archive, name);
+            for body in between(&xml, &format!("<{element}"), &format!("</{element}>")) {
+                let words: Vec<&str> = between(body, ">", "<")
+                    .flat_map(str::split_whitespace)
+                    .collect();
+                asides.push((holder, words.join(" ")));
+            }
+        }
+    }
+    asides
+}
+
+/// One file of a workbook; empty if it is not there.
+fn part(archive: &mut zip::ZipArchive<Cursor<&[u8]>>, name: &str) -> String {
+    let file = archive.by_name(name).ok();
+    file.and_then(|file| std::io::read_to_string(file.take(MAX_BYTES)).ok())
+        .unwrap_or_default()
 }
 
 fn between<'a>(xml: &'a str, start: &'a str, end: &'a str) -> impl Iterator<Item = &'a str> {

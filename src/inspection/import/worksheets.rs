@@ -1,18 +1,17 @@
-//! Goes through the grids of a file, and sees that each filled cell is used or named in a warning.
+//! Goes through the grids of a file, and enters each of their lines in the ledger.
 
-use std::collections::BTreeMap;
-
-use super::entries::{Entries, row_words};
+use super::entries::{Entries, Given};
 use super::grid::{Cell, Fault, Grid, Line, Place};
 use super::header::{Header, Layout, Role};
+use super::ledger::{Ledger, Standing, Use};
 use super::loose::Loose;
 use super::row::{Above, Row};
 use super::table::{self, Table};
 use super::unit_words::{Mention, mention};
-use super::vocabulary::{Fact, is_placeholder};
+use super::vocabulary::{self, Fact, is_all_clear, is_placeholder};
 use super::{SheetKind, defects, quoted, readings};
-use crate::inspection::Warning;
-use crate::names::{listed, listed_up_to};
+use crate::inspection::{Warning, template};
+use crate::names::listed;
 use crate::numbers::Unit;
 use crate::panel::Panel;
 
@@ -32,10 +31,13 @@ impl Pass<'_> {
         }
         let mut entries = Entries::default();
         let mut worksheets = Vec::new();
+        let guides = template::guides(self.panel);
+        let is_guide = |line: &Line| line.filled().all(|(_, cell)| guides.contains(&cell.text));
         for grid in grids {
+            let grid: Grid = grid.iter().filter(|it| !is_guide(it)).cloned().collect();
             entries.leave_module();
-            if let Some(first) = self.read_grid(grid, &mut entries)?
-                && !entries.has_current_module()
+            if let Some(first) = self.read_grid(&grid, &mut entries)?
+                && entries.owner().is_none()
             {
                 worksheets.extend(first.worksheet.as_deref().map(quoted));
             }
@@ -54,31 +56,68 @@ impl Pass<'_> {
         let (titles, tables) = table::split(grid)?;
         let is_own = |table: &Table| table.header.layout.kind() == self.kind;
         let first = tables.iter().find(|table| is_own(table));
+        if first.is_none() && !tables.is_empty() && self.is_one_of_two {
+            return Ok(None);
+        }
+        let mut ledger = Ledger::new(self.panel);
+        let modules_before = entries.modules.len();
         match first {
-            Some(first) => self.read_titles(titles, first, entries)?,
-            None if tables.is_empty() => entries.warnings.extend(unknown_worksheet(grid)),
-            None => {}
+            Some(first) => {
+                let has_readings = tables.iter().any(|it| it.header.layout != Layout::Defects);
+                self.read_titles(titles, first, has_readings, &mut ledger, entries)?;
+            }
+            None => self.pass_over(titles, tables.first(), &mut ledger, entries),
         }
         let size_unit = self.size_unit(titles, &tables)?;
         for table in &tables {
             if is_own(table) {
-                self.read_table(table, size_unit, entries)?;
+                // Below the last of several modules, a footer may be about any of them.
+                let ends_several =
+                    table.next_header.is_none() && entries.modules.len() > modules_before + 1;
+                self.read_table(table, size_unit, ends_several, &mut ledger, entries)?;
                 continue;
             }
-            if !self.is_one_of_two && !table.rows.is_empty() {
-                let (place, words) = (&table.place, table.header.layout.kind().contents());
-                entries.warnings.push(Warning::blocking(format!(
-                    "{place}: this table of {words} is not used"
-                )));
-            }
-            // The line that names the next module stands at the end of the table before it.
-            for line in table.rows.iter().filter(|_| first.is_some()) {
-                if let Some(serial) = Loose::of_line(line, self.kind).serial() {
+            for line in table.rows {
+                // The line that names the next module stands at the end of the table before it.
+                let serial = Loose::of_line(line, self.kind).serial();
+                if let Some(serial) = serial.filter(|_| first.is_some()) {
                     entries.add_fact(&line.place, Fact::Serial, serial, self.panel)?;
                 }
+                if self.is_one_of_two {
+                    continue;
+                }
+                let mut row = Row::new(table, line, Above::default());
+                // A reading that has no value leaves nothing unused.
+                if table.header.layout == Layout::Long && row.peek(Role::Value).is_empty() {
+                    readings::take_labels(&mut row, self.panel);
+                }
+                entries.maybe_for_all(true, |entries| {
+                    ledger.enter(line, &row.uses, Standing::OtherTable(table), entries);
+                });
             }
         }
+        ledger.close(grid, entries);
         Ok(first.map(|table| table.place.clone()))
+    }
+
+    /// Enters the lines of a worksheet that gives nothing, down to its first table if it has one.
+    fn pass_over<'a>(
+        self,
+        lines: &'a [Line],
+        table: Option<&'a Table>,
+        ledger: &mut Ledger<'a>,
+        entries: &mut Entries,
+    ) {
+        for (index, line) in lines.iter().enumerate() {
+            let name = line.place.worksheet.as_deref().unwrap_or_default();
+            let is_heading = index == 0 && lines.len() > 1 && line.filled().count() == 1;
+            let mut uses = vec![Use::Left; line.cells.len()];
+            if table.is_some() || is_heading || vocabulary::is_for_notes(name) {
+                Loose::of_line(line, self.kind).free_title(&mut uses);
+            }
+            let standing = table.map_or(Standing::NoTable, |it| Standing::Apart(it, None));
+            ledger.enter(line, &uses, standing, entries);
+        }
     }
 
     /// The unit that a line above, in or below the tables of defects gives for all their sizes.
@@ -116,72 +155,126 @@ impl Pass<'_> {
         Ok(stated)
     }
 
-    fn read_titles(
+    fn read_titles<'a>(
         self,
-        titles: &[Line],
-        table: &Table,
+        lines: &'a [Line],
+        table: &'a Table,
+        has_readings: bool,
+        ledger: &mut Ledger<'a>,
         entries: &mut Entries,
     ) -> Result<(), Fault> {
-        let mut titles: Vec<Loose> = titles
+        let is_entered_with_readings =
+            self.kind == SheetKind::Defects && self.is_one_of_two && has_readings;
+        let mut titles: Vec<Loose> = lines
             .iter()
             .map(|line| Loose::of_line(line, self.kind))
             .collect();
         Loose::settle_serial(&mut titles);
-        titles
-            .iter()
-            .try_for_each(|title| title.read(table.mark, self.panel, entries))
+        for title in titles {
+            let mut uses = vec![Use::Left; title.line.cells.len()];
+            title.read(table.mark, self.panel, &mut uses, entries)?;
+            let reason = self.unit_doubt(title.line);
+            if reason.is_none() {
+                if is_entered_with_readings {
+                    continue;
+                }
+                title.free_title(&mut uses);
+            }
+            ledger.enter(title.line, &uses, Standing::Apart(table, reason), entries);
+        }
+        Ok(())
     }
 
-    fn read_table(
+    fn unit_doubt(self, line: &Line) -> Option<&'static str> {
+        let is_doubtful =
+            self.kind == SheetKind::Defects && mention(line) == Some(Mention::Doubtful);
+        is_doubtful.then_some(
+            "the unit is not applied, so put it in the headings, as in width (µm) or x (mm)",
+        )
+    }
+
+    fn read_table<'a>(
         self,
-        table: &Table,
+        table: &'a Table<'a>,
         size_unit: Option<&str>,
+        ends_several: bool,
+        ledger: &mut Ledger<'a>,
         entries: &mut Entries,
     ) -> Result<(), Fault> {
-        let mut unused: BTreeMap<usize, Vec<(usize, &Cell)>> = BTreeMap::new();
+        let apart = Standing::Apart(table, None);
+        ledger.enter(table.header_line, &table.heading_uses(), apart, entries);
+        let layout = table.header.layout;
+        let mut across = readings::across(table, self.panel, entries)?.into_iter();
+        let mut is_answered = false;
         let mut next = Above::default();
         for line in table.rows {
             let above = next.clone();
             next.pass(table, line);
             let mut row = Row::new(table, line, above);
+            if let Some(uses) = across.next().flatten() {
+                row.refuse_overflow()?;
+                ledger.enter(line, &uses, Standing::Read(table), entries);
+                continue;
+            }
             if table.is_row_of_units(line)
                 && !matches!(mention(line), Some(Mention::OfSizes(_)) if self.speaks_of_units(&row))
             {
                 next.row_of_units = Some(line);
+                row.take_units();
+                ledger.enter(line, &row.uses, apart, entries);
                 continue;
             }
             // Where each row names its module, a row that stands apart is about them all.
-            let has_serials = row.has(Role::Fact(Fact::Serial));
-            if entries.maybe_for_all(has_serials, |entries| self.read_apart(&row, entries))? {
+            let serial = Role::Fact(Fact::Serial);
+            let has_serials = row.has(serial);
+            let is_apart =
+                entries.maybe_for_all(has_serials, |it| self.read_apart(&mut row, it))?;
+            let is_read = !is_apart && self.read_row(&mut row, size_unit, entries)?;
+            is_answered |= is_read || is_all_clear(row.peek(Role::Subject));
+            if is_read {
+                ledger.enter(line, &row.uses, Standing::Read(table), entries);
                 continue;
             }
-            row.refuse_overflow()?;
-            self.read_facts(&mut row, entries)?;
-            let is_known = match table.header.layout {
-                Layout::Defects => defects::read(&mut row, size_unit, self.panel, entries)?,
-                Layout::Long => readings::long(&mut row, self.panel, entries)?,
-                Layout::Patches => readings::patch(&mut row, self.panel, entries)?,
-                Layout::Wide => readings::wide(&mut row, self.panel, entries)?,
-            };
-            if !is_known {
-                self.read_unknown(&mut row, entries)?;
-                continue;
+            if table.ends_with_title(line) && mention(line).is_none() {
+                Loose::of_line(line, self.kind).free_title(&mut row.uses);
             }
-            for (place, cell) in row.unused().filter(|(_, cell)| !is_placeholder(&cell.text)) {
-                unused
-                    .entry(place)
-                    .or_default()
-                    .push((line.place.row, cell));
-            }
-            for warning in row.warnings {
-                entries.warn(&line.place, Warning::plain(warning));
-            }
+            let names_module = !is_apart && !is_placeholder(row.peek(serial));
+            let standing = Standing::Apart(table, self.unit_doubt(line));
+            entries.maybe_for_all((has_serials || ends_several) && !names_module, |entries| {
+                ledger.enter(line, &row.uses, standing, entries);
+            });
         }
-        let columns = unused
-            .iter()
-            .map(|(&place, cells)| unused_column(table, place, cells));
-        entries.warnings.extend(columns);
+        let subject = table.header.place(Role::Subject);
+        let asks_for_answer = subject.is_some_and(|at| table.heading(at) == template::KIND_HEADING);
+        if layout == Layout::Defects && asks_for_answer && !is_answered {
+            entries.add(&table.place, Given::UnansweredList);
+        }
         Ok(())
+    }
+
+    /// Reads a row that may be a reading or a defect, and says whether it was one.
+    fn read_row(
+        self,
+        row: &mut Row,
+        size_unit: Option<&str>,
+        entries: &mut Entries,
+    ) -> Result<bool, Fault> {
+        row.refuse_overflow()?;
+        self.read_facts(row, entries)?;
+        let is_known = match row.table.header.layout {
+            Layout::Defects => defects::read(row, size_unit, self.panel, entries)?,
+            Layout::Long => readings::long(row, self.panel, entries)?,
+            Layout::Patches => readings::patch(row, self.panel, entries)?,
+            Layout::Wide => readings::wide(row, self.panel, entries)?,
+            Layout::Across => false,
+        };
+        if !is_known {
+            self.read_unknown(row, entries)?;
+        }
+        for warning in &row.warnings {
+            entries.warn(&row.line.place, Warning::plain(warning));
+        }
+        Ok(is_known)
     }
 
     fn read_facts(self, row: &mut Row, entries: &mut Entries) -> Result<(), Fault> {
@@ -237,40 +330,4 @@ pub fn has_table(grids: &[Grid], kind: SheetKind) -> bool {
         .flatten()
         .filter_map(|line| Header::recognise(&line.cells));
     headers.any(|header| header.layout.kind() == kind)
-}
-
-fn unknown_worksheet(grid: &Grid) -> Option<Warning> {
-    let name = grid.first()?.place.worksheet.as_deref()?;
-    let mut cells = grid.iter().flat_map(|line| &line.cells);
-    let text = format!(
-        "the worksheet {} has no known header, and is not used",
-        quoted(name)
-    );
-    Some(Warning::new(text, cells.any(Cell::holds_number)))
-}
-
-fn unused_column(table: &Table, place: usize, cells: &[(usize, &Cell)]) -> Warning {
-    let name = match table.heading(place) {
-        "" => format!("column {}, which has no heading,", place + 1),
-        heading => format!("the column {}", quoted(heading)),
-    };
-    let has_numbers = cells.iter().any(|(_, cell)| cell.holds_number());
-    // Units under an unknown heading would change what every number means.
-    let is_unit = |(_, cell): &(usize, &Cell)| Unit::named(&cell.text).is_some_and(Unit::has_scale);
-    let has_units = table.role(place) == Role::Unknown && cells.iter().all(is_unit);
-    let rows: Vec<usize> = cells.iter().map(|(row, _)| *row).collect();
-    let mut texts: Vec<String> = cells.iter().map(|(_, cell)| quoted(&cell.text)).collect();
-    texts.dedup();
-    let advice = if has_units {
-        "; if those are units, call it unit"
-    } else {
-        ""
-    };
-    let text = format!(
-        "{}{name} is not used, and holds {} in {}{advice}",
-        table.place.prefix(),
-        listed_up_to(texts, 3),
-        row_words(&rows)
-    );
-    Warning::new(text, has_numbers || has_units)
 }

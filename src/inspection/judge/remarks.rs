@@ -28,18 +28,24 @@ pub fn fields(chosen: impl Fn(Field) -> bool) -> Option<String> {
 }
 
 pub fn obstacles(panel: &Panel, run: &Run, findings: &[Finding], simulated: bool) -> Vec<String> {
-    let mut sheets = run
+    let sheets = run
         .circumstances
         .sheets
         .iter()
         .flat_map(|sheet| &sheet.warnings);
+    let blocking = sheets.filter(|warning| warning.blocks_pass);
+    let (unread, faults): (Vec<_>, Vec<_>) = blocking.partition(|warning| warning.unread.is_some());
     let mut queries = run
         .readings
         .keys()
         .filter_map(|&quantity| run.query(panel, quantity));
     let fixed = [
         (
-            sheets.any(|warning| warning.blocks_pass),
+            !unread.is_empty(),
+            "A sheet holds cells that were not understood, and could hide a failure. Accept them if they hide none, or correct the sheet and load it again.",
+        ),
+        (
+            !faults.is_empty(),
             "A sheet holds something that was not used, and could hide a failure. See the warnings, correct the sheet and load it again.",
         ),
         (
@@ -82,6 +88,11 @@ pub fn remarks(panel: &Panel, run: &Run, findings: &[Finding]) -> Vec<String> {
         run.deadline_words()
             .map(|words| format!("Inspect by {words}.")),
     );
+    if run.unread().iter().any(|(_, unread)| unread.accepted) {
+        remarks.push(
+            "Cells that were not understood have been accepted, and are not judged.".to_owned(),
+        );
+    }
     let has_optics = run.readings.keys().any(|quantity| quantity.is_optical());
     if has_optics && findings.iter().all(|finding| finding.id != BACKLIGHT_ID) {
         remarks.push(

@@ -232,9 +232,13 @@ fn what_is_not_used_is_named_and_prevents_a_pass_if_it_could_hide_a_defect() {
         (
             "kind,size,Seen on\nspot,0.3,white",
             "the column \"Seen on\" is not used, and holds \"white\" in row 2",
-            "pass",
+            "incomplete",
         ),
-        ("kind,size,Again\nspot,0.3,2026-03-02", "\"Again\"", "pass"),
+        (
+            "kind,size,Again\nspot,0.3,2026-03-02",
+            "\"Again\"",
+            "incomplete",
+        ),
         (
             "Goods inwards\nkind,size\nspot,0.3",
             "row 1: \"Goods inwards\" is not used",

@@ -5,6 +5,8 @@ mod formats;
 mod layouts;
 mod modules;
 mod readings;
+mod template;
+mod unread;
 
 use std::path::PathBuf;
 

@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 
 use super::{GOOD_READINGS, HEADER, assert_refused, assert_warns, judged};
-use crate::support::run;
+use crate::support::{self, run};
 use crate::{TFT, assert_fails};
 
 const WIDE: &str = "serial,idd_ma,brightness_1,contrast\nA1,152,812,480\nA2,210,790,470\n";
 
-fn verdicts(modules: &[Value]) -> Value {
+pub fn verdicts(modules: &[Value]) -> Value {
     modules
         .iter()
         .map(|it| json!([it["serial"], it["verdict"]]))
@@ -16,7 +16,7 @@ fn verdicts(modules: &[Value]) -> Value {
 }
 
 /// Good readings for A1 and for A2.
-fn both_good() -> String {
+pub fn both_good() -> String {
     let rows = |serial| {
         GOOD_READINGS
             .lines()
@@ -36,6 +36,7 @@ fn each_serial_gets_its_own_verdict_in_any_layout() {
         "Serial A1\nquantity,value\nidd_ma,152\nSerial A2\nquantity,value\nidd_ma,210",
         "Unit,quantity,value\nA1,idd_ma,152\nA2,idd_ma,210",
         "Module,IDD (A)\nA1,0.152\nA2,0.21\nMean,0.181",
+        "serial,idd\nA1,152\nA2,210\nCpk,0.2\nRange,58\nStd. dev.,41\nUpper limit,195",
         "serial,quantity,value\nA1,idd,152\nA2,idd,210\nMean,idd,181\nEnd of the report",
     ] {
         let modules = judged(HEADER.as_bytes(), &[sheet.as_bytes()]).unwrap();
@@ -129,4 +130,18 @@ fn one_file_may_hold_both_tables_for_each_module() {
     );
     let modules: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(verdicts(&modules), json!([["A1", "pass"], ["A2", "fail"]]));
+}
+
+#[test]
+fn a_sheet_of_readings_that_is_only_about_another_module_prevents_a_pass() {
+    let folder = tempfile::tempdir().unwrap();
+    let home = folder.path();
+    std::fs::write(home.join("own.csv"), both_good()).unwrap();
+    std::fs::write(home.join("other.csv"), "serial,idd\nA-1,210").unwrap();
+    std::fs::write(home.join("d.csv"), HEADER).unwrap();
+    let inspect =
+        format!("inspect --panel {TFT} --serial A1 --defects d.csv --measurements own.csv");
+    assert_eq!(support::json(home, &inspect)["verdict"], "pass");
+    let both = support::json(home, &format!("{inspect} --measurements other.csv"));
+    assert_eq!(both["verdict"], "incomplete");
 }

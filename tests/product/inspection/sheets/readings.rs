@@ -117,7 +117,7 @@ fn numbers_that_are_not_used_are_named_and_prevent_a_pass() {
     assert_eq!(module["verdict"], "incomplete");
     for (row, verdict) in [
         ("humidity,45", "incomplete"),
-        ("Appearance,clean", "pass"),
+        ("Appearance,clean", "incomplete"),
         ("# checked twice", "pass"),
     ] {
         let module = with_readings(format!("{GOOD_READINGS}{row}")).unwrap();
@@ -236,4 +236,53 @@ fn a_later_file_cannot_hide_that_an_earlier_one_was_taken_dimmed() {
         [&modules[0]["verdict"], &modules[0]["within_limits"]],
         [&json!("incomplete"), &json!(false)]
     );
+}
+
+#[test]
+fn colours_may_go_across_and_a_meters_labels_may_name_the_colour_space() {
+    // X is x / y × Y, and Z is (1 − x − y) / y × Y.
+    for sheet in [
+        "Measure;White;Red\nX;746,3742;292,0477\nY;812,3;170,2\nZ;795,8186;21,275",
+        ",White,Red (sRGB)\nx: CIE31,0.317,0.604\ny: CIE31,0.345,0.352\nY,812.3,170.2",
+        "Item\tW\tR\nLv [cd/m2]\t812.3\t170.2\nx\t0.317\t0.604\ny\t0.345\t0.352",
+        "Name,Lv,x_CIE1931,y_CIE1931\nWhite,812.3,0.317,0.345\nRed Primary,170.2,0.604,0.352",
+    ] {
+        let module = with_readings(sheet).unwrap();
+        let values = ["white_cd_m2", "white_x", "white_y", "red_x", "red_y"]
+            .map(|name| reading(&module, name));
+        assert_eq!(values, [812.3, 0.317, 0.345, 0.604, 0.352], "{sheet}");
+        assert_eq!(module["warnings"], json!([]), "{sheet}");
+    }
+    let more = with_readings(",Red,Green,Cyan\nx,0.6,0.3,0.2\ny,0.35,0.57,0.3\ndE,1,2,3").unwrap();
+    assert_warns(&more, "the column \"Cyan\"");
+    assert_warns(&more, "row 4: \"dE\"");
+    assert_refused(with_readings(",Red,Green\nx,0.6,0.3\nx,0.9,0.3"), "twice");
+    assert_refused(
+        with_readings("Name,Lv,x (CIE 1976),y\nRed,170,0.43,0.52"),
+        "unknown unit",
+    );
+}
+
+#[test]
+fn measuring_points_may_be_only_numbered() {
+    // The mean is 545, and the datasheet asks for 560.
+    let module = with_readings("Point,Lv\n1,600\n2,520\n3,530\n4,540\n5,535").unwrap();
+    assert_eq!(reading(&module, "brightness_2_cd_m2"), 520.0);
+    assert_eq!(module["failed"], json!(["brightness_cd_m2"]));
+    let unnamed = with_readings("Name,Lv,x,y\n1,600,0.3,0.3").unwrap();
+    assert_eq!(unnamed["readings"], json!({}));
+}
+
+#[test]
+fn lightness_is_no_luminance() {
+    for (headings, white, black) in [("L*", "100", "1.8"), ("L,a,b", "100,0,0", "1.8,0,0")] {
+        let sheet =
+            format!("Name,X,Y,Z,{headings}\nWhite,735,800,784,{white}\nBlack,1.9,2,2.2,{black}");
+        let module = with_readings(sheet).unwrap();
+        let values = ["white_cd_m2", "black_cd_m2"].map(|name| reading(&module, name));
+        assert_eq!(values, [800.0, 2.0]);
+        assert_eq!(module["warnings"], json!([]));
+    }
+    let two_lights = with_readings("Name,Lv,X,Y,Z\nWhite,800,367,400,392").unwrap();
+    assert_warns(&two_lights, "holds \"400\" in row 2 (prevents a pass)");
 }

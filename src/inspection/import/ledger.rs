@@ -1,0 +1,300 @@
+//! The rule that every cell is held to: it is read, or it is free, or it was not understood.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::alarm::Alarm;
+use super::entries::{Entries, Given, Owner, row_words};
+use super::grid::{Cell, Line, Place};
+use super::header::Role;
+use super::quoted;
+use super::table::Table;
+use super::vocabulary::{is_all_clear, is_blank, is_label};
+use crate::inspection::{SheetCell, Unread, Warning};
+use crate::names::listed_up_to;
+use crate::numbers::Unit;
+use crate::panel::Panel;
+
+/// The most cells that a record lists for one warning.
+const LISTED_CELLS: usize = 100;
+/// Past this many rows with a warning of their own, a module's further rows share one.
+const SINGLE_ROWS: usize = 50;
+/// How many rows and columns are shown on each side of a cell.
+const AROUND: usize = 2;
+
+/// What has become of a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// Nothing has taken it, which is how every cell starts.
+    Left,
+    /// It is part of a title, a comment or a row of statistics.
+    Free,
+    /// It is kept as text, whatever it says.
+    Kept,
+    /// Its meaning is known.
+    Read,
+}
+
+/// Where a line stands, which decides how the cells that are left are named.
+#[derive(Clone, Copy)]
+pub enum Standing<'a> {
+    /// It is a reading or a defect of this table.
+    Read(&'a Table<'a>),
+    /// It stands above or in this table, and is neither. Some have a reason to give.
+    Apart(&'a Table<'a>, Option<&'static str>),
+    /// It is in a table of the kind that was not asked for.
+    OtherTable(&'a Table<'a>),
+    /// Its worksheet has no table that is read.
+    NoTable,
+}
+
+/// What the cells of one warning share. A table is known by its header's row.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shared {
+    Row(usize),
+    FurtherRows { are_alarming: bool },
+    Column { table: usize, column: usize },
+    Table(usize),
+    Worksheet,
+}
+
+struct Group<'a> {
+    owner: Owner,
+    shared: Shared,
+    standing: Standing<'a>,
+    alarm: Option<Alarm>,
+    /// Each is a line and a column of it.
+    cells: Vec<(&'a Line, usize)>,
+}
+
+/// The cells of one worksheet that were not understood.
+pub struct Ledger<'a> {
+    panel: &'a Panel,
+    groups: Vec<Group<'a>>,
+    places: HashMap<(Owner, Shared), usize>,
+    row_counts: HashMap<Owner, usize>,
+}
+
+impl<'a> Standing<'a> {
+    fn table(self) -> Option<&'a Table<'a>> {
+        match self {
+            Self::Read(table) | Self::Apart(table, _) | Self::OtherTable(table) => Some(table),
+            Self::NoTable => None,
+        }
+    }
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(panel: &'a Panel) -> Self {
+        Self {
+            panel,
+            groups: Vec::new(),
+            places: HashMap::new(),
+            row_counts: HashMap::new(),
+        }
+    }
+
+    /// Accounts for each cell of `line`, which is about the current module of `entries`.
+    pub fn enter(
+        &mut self,
+        line: &'a Line,
+        uses: &[Use],
+        standing: Standing<'a>,
+        entries: &mut Entries,
+    ) {
+        let is_read = matches!(standing, Standing::Read(_));
+        let left = line
+            .filled()
+            .filter(|(column, _)| uses[*column] == Use::Left);
+        let mut left = left.map(|(_, cell)| cell.text.as_str());
+        let has_only_labels = left.all(|it| is_label(it) || is_blank(it) || is_all_clear(it));
+        let mut free = Vec::new();
+        for (column, cell) in line.filled() {
+            if uses[column] == Use::Read || is_blank(&cell.text) {
+                continue;
+            }
+            let alarm = Alarm::of(&cell.text, self.panel);
+            let is_free = match uses[column] {
+                Use::Left if is_read => is_all_clear(&cell.text),
+                Use::Left => has_only_labels,
+                _ => true,
+            };
+            if alarm.is_some() || !is_free {
+                self.add(entries.owner(), (line, column), standing, alarm);
+            } else if uses[column] != Use::Kept && !is_read && !cell.text.ends_with(':') {
+                free.push(cell);
+            }
+        }
+        if !free.is_empty() {
+            entries.warn(&line.place, Warning::plain(not_used(free)));
+        }
+    }
+
+    fn add(
+        &mut self,
+        owner: Owner,
+        (line, column): (&'a Line, usize),
+        standing: Standing<'a>,
+        alarm: Option<Alarm>,
+    ) {
+        let own_row = Shared::Row(line.place.row);
+        let row_count = self.row_counts.entry(owner).or_default();
+        let shared = match (standing, alarm) {
+            (Standing::Read(table), None) => Shared::Column {
+                table: table.place.row,
+                column,
+            },
+            (Standing::OtherTable(table), None) => Shared::Table(table.place.row),
+            (Standing::NoTable, None) => Shared::Worksheet,
+            _ if self.places.contains_key(&(owner, own_row)) => own_row,
+            _ if *row_count < SINGLE_ROWS => {
+                *row_count += 1;
+                own_row
+            }
+            _ => Shared::FurtherRows {
+                are_alarming: alarm.is_some(),
+            },
+        };
+        let place = *self
+            .places
+            .entry((owner, shared))
+            .or_insert(self.groups.len());
+        if place == self.groups.len() {
+            self.groups.push(Group {
+                owner,
+                shared,
+                standing,
+                alarm,
+                cells: Vec::new(),
+            });
+        }
+        let group = &mut self.groups[place];
+        group.alarm = group.alarm.or(alarm);
+        group.cells.push((line, column));
+    }
+
+    /// Gives each module its warnings. `grid` is the whole worksheet.
+    pub fn close(self, grid: &[Line], entries: &mut Entries) {
+        for group in self.groups {
+            let warning = Warning::of_unread(group.words(), group.unread(grid));
+            entries.add_for(group.owner, group.place(), Given::Warning(warning));
+        }
+    }
+}
+
+impl<'a> Group<'a> {
+    fn place(&self) -> &'a Place {
+        &self.cells[0].0.place
+    }
+
+    fn cells(&self) -> impl Iterator<Item = &'a Cell> {
+        self.cells.iter().map(|(line, column)| &line.cells[*column])
+    }
+
+    fn words(&self) -> String {
+        let place = self.place();
+        let reason = match (self.alarm, self.standing) {
+            (Some(alarm), _) => format!(", and {}", alarm.words()),
+            (None, Standing::Apart(_, Some(reason))) => format!("; {reason}"),
+            _ => String::new(),
+        };
+        match (self.shared, self.standing.table()) {
+            (Shared::Column { column, .. }, Some(table)) => self.column_words(table, column),
+            (Shared::Table(_), Some(table)) => {
+                let contents = table.header.layout.kind().contents();
+                format!("{}: this table of {contents} is not used", table.place)
+            }
+            (Shared::Worksheet, _) => {
+                let name = quoted(place.worksheet.as_deref().unwrap_or_default());
+                format!("the worksheet {name} has no known header, and is not used")
+            }
+            (Shared::FurtherRows { .. }, _) => {
+                format!("{place} and on: {}{reason}", not_used(self.cells()))
+            }
+            _ => format!("{place}: {}{reason}", not_used(self.cells())),
+        }
+    }
+
+    fn column_words(&self, table: &Table, column: usize) -> String {
+        let name = match table.heading(column) {
+            "" => format!("column {}, which has no heading,", column + 1),
+            heading => format!("the column {}", quoted(heading)),
+        };
+        let is_unit = |cell: &Cell| Unit::named(&cell.text).is_some_and(Unit::has_scale);
+        let advice = if table.role(column) == Role::Unknown && self.cells().all(is_unit) {
+            "; if those are units, call it unit"
+        } else {
+            ""
+        };
+        let rows: Vec<usize> = self.cells.iter().map(|(line, _)| line.place.row).collect();
+        let mut texts: Vec<String> = self.cells().map(|cell| quoted(&cell.text)).collect();
+        texts.dedup();
+        format!(
+            "{}{name} is not used, and holds {} in {}{advice}",
+            table.place.prefix(),
+            listed_up_to(texts, 8),
+            row_words(&rows)
+        )
+    }
+
+    fn unread(&self, grid: &[Line]) -> Unread {
+        let listed = &self.cells[..self.cells.len().min(LISTED_CELLS)];
+        let mut unread = Unread {
+            is_alarming: self.alarm.is_some(),
+            worksheet: self.place().worksheet.as_deref().map(str::to_owned),
+            cells: listed
+                .iter()
+                .map(|(line, at)| sheet_cell(line, *at))
+                .collect(),
+            unlisted: self.cells.len() - listed.len(),
+            around: self.around(listed, grid),
+            ..Unread::default()
+        };
+        for &(line, column) in &self.cells {
+            let heading = self.standing.table().map(|table| table.heading(column));
+            let label = line.filled().next().map(|(_, first)| &first.text);
+            let text = &line.cells[column].text;
+            let place = &line.place;
+            unread.add_to_code(&format!("{place} {column} {heading:?} {label:?} {text:?}"));
+        }
+        unread
+    }
+
+    /// The neighbours of the `listed` cells, with their table's header and their rows' labels.
+    fn around(&self, listed: &[(&Line, usize)], grid: &[Line]) -> Vec<SheetCell> {
+        let index_of = |place: &Place| grid.partition_point(|line| line.place.row < place.row);
+        let near = |centre: usize| centre.saturating_sub(AROUND)..=centre + AROUND;
+        let mut lines = BTreeSet::from_iter(self.standing.table().map(|it| index_of(&it.place)));
+        let mut columns = BTreeSet::new();
+        for (line, column) in listed {
+            lines.extend(near(index_of(&line.place)));
+            columns.extend(near(*column));
+            columns.extend(line.filled().next().map(|(first, _)| first));
+        }
+        let mut around = BTreeMap::new();
+        for line in lines.into_iter().filter_map(|index| grid.get(index)) {
+            for (column, _) in line.filled().filter(|(at, _)| columns.contains(at)) {
+                around.insert((line.place.row, column), sheet_cell(line, column));
+            }
+        }
+        for (line, column) in listed {
+            around.remove(&(line.place.row, *column));
+        }
+        around.into_values().collect()
+    }
+}
+
+fn sheet_cell(line: &Line, column: usize) -> SheetCell {
+    const MAX_BYTES: usize = 400;
+    let text = &line.cells[column].text;
+    SheetCell {
+        row: line.place.row,
+        column: column + 1,
+        text: text[..text.floor_char_boundary(MAX_BYTES)].to_owned(),
+    }
+}
+
+fn not_used<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> String {
+    let texts: Vec<String> = cells.into_iter().map(|cell| quoted(&cell.text)).collect();
+    let verb = if texts.len() == 1 { "is" } else { "are" };
+    format!("{} {verb} not used", listed_up_to(texts, 12))
+}
