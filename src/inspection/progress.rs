@@ -2,7 +2,7 @@
 
 use super::circumstances::is_dimmed;
 use super::judge::BACKLIGHT_ID;
-use super::{Decision, Finding, Group, Outcome, Quantity, Run, RunStep, Verdict};
+use super::{Decision, Finding, Outcome, Quantity, Run, RunStep, Verdict};
 use crate::panel::Panel;
 
 /// What the list of steps shows beside one.
@@ -63,6 +63,8 @@ impl RunStep {
             || any(Outcome::NoRule)
             || levels.any(is_dimmed)
             || queries.any(|query| query.blocks_pass)
+            || self == Self::Verdict && run.unread().iter().any(|(_, it)| !it.accepted)
+            || self == Self::Response && run.trace_warnings(panel).iter().any(|it| it.blocks_pass)
             || self == Self::Identify && matches!(verdict.lot, Some(Err(_)))
         {
             Progress::Doubtful
@@ -86,11 +88,13 @@ impl RunStep {
         let mut findings: Vec<_> = quantities.iter().flat_map(|&it| verdict.of(it)).collect();
         match self {
             Self::WarmUp => findings.extend(verdict.finding(BACKLIGHT_ID)),
-            // A defect is not tied to a field, so every search that is made shows the whole list.
-            Self::Search(field) if run.searched.contains_key(&field) || run.step == self => {
-                let is_of_defects =
-                    |it: &&Finding| matches!(it.group, Group::Dots | Group::Sizes | Group::Other);
-                findings.extend(verdict.findings.iter().filter(is_of_defects));
+            Self::Search(field) => {
+                let is_own = |number: &usize| {
+                    let defect = run.defects.get(number - 1);
+                    defect.is_some_and(|defect| run.is_found_on(defect, field))
+                };
+                let rules = verdict.findings.iter();
+                findings.extend(rules.filter(|rule| rule.defects.iter().any(is_own)));
             }
             _ => {}
         }

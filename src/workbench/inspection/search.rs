@@ -59,8 +59,8 @@ pub struct Search {
     pub fault: Option<MarkError>,
     /// The smaller size of the last defect was taken as its width, though it was typed second.
     pub has_swapped_sizes: bool,
-    /// Each one comes with the place that it had in the list.
-    removed: Vec<(usize, Defect)>,
+    /// Each one comes with the place that it had in the list, and any field that it was marked on.
+    removed: Vec<(usize, Defect, Option<Field>)>,
 }
 
 /// Every kind of defect, with whether the panel's standard speaks of it. Those that it does come first.
@@ -193,7 +193,9 @@ impl OpenRun {
             }
             SearchCommand::Remove(place) => self.remove_defect(place),
             SearchCommand::Restore => {
-                if let Some((place, defect)) = search.removed.pop() {
+                if let Some((place, defect, field)) = search.removed.pop() {
+                    let marks = &mut self.run.circumstances.marked_on;
+                    marks.extend(field.map(|field| (field, defect.clone())));
                     let defects = &mut self.run.defects;
                     defects.insert(place.min(defects.len()), defect);
                 }
@@ -215,15 +217,23 @@ impl OpenRun {
         search.has_swapped_sizes = defect.put_width_first();
         search.sizes = Default::default();
         search.note.clear();
+        if let RunStep::Search(field) = self.run.step {
+            self.run
+                .circumstances
+                .marked_on
+                .push((field, defect.clone()));
+        }
         defects.push(defect);
         Ok(())
     }
 
     fn remove_defect(&mut self, place: usize) {
         if place < self.run.defects.len() {
-            self.search
-                .removed
-                .push((place, self.run.defects.remove(place)));
+            let defect = self.run.defects.remove(place);
+            let marks = &mut self.run.circumstances.marked_on;
+            let mark = marks.iter().rposition(|(_, marked)| *marked == defect);
+            let field = mark.map(|mark| marks.remove(mark).0);
+            self.search.removed.push((place, defect, field));
         }
     }
 }
