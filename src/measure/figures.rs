@@ -13,8 +13,12 @@ use crate::panel::{Limits, Panel};
 /// The light of one channel, level by level.
 pub struct Curve {
     pub name: &'static str,
-    /// Each level that has been read, with its luminance, from black up.
+    /// Which of the red, green and blue dots it lights.
+    pub lit: [bool; 3],
+    /// Each level that has been read and is no stray, with its luminance, from black up.
     pub points: Vec<(u8, f64)>,
+    /// The levels whose readings are far off the curve.
+    pub strays: Vec<u8>,
     pub gamma: Option<f64>,
     /// The levels that are no brighter than the one read below them.
     pub non_monotonic: Vec<u8>,
@@ -164,10 +168,13 @@ impl Curve {
             .collect();
         let mut curve = Self {
             name,
+            lit,
             points,
+            strays: Vec::new(),
             gamma: None,
             non_monotonic,
         };
+        curve.set_strays_apart(top, floor);
         // What the meter cannot tell from black says nothing of the curve.
         let is_told = |(_, (_, light)): &([f64; 2], &(u8, f64))| light - curve.points[0].1 >= floor;
         let points = curve.normalised(top).into_iter().zip(&curve.points);

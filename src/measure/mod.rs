@@ -4,6 +4,7 @@
 mod as_panel;
 mod colour;
 mod conditions;
+mod doubts;
 mod export;
 mod figures;
 mod patch;

@@ -4,7 +4,7 @@ use super::colour::{NTSC_TRIANGLE, cct_and_duv, gamut_percent};
 use super::conditions::Backlight;
 use super::plan::stated_angles_deg;
 use super::record::Contrast;
-use super::{Figures, Record};
+use super::{Figures, Record, doubts};
 use crate::glass::cie::SRGB_TRIANGLE;
 use crate::inspection::{Field, Quantity};
 use crate::names::{capitalised, listed_up_to};
@@ -300,6 +300,7 @@ impl Record {
         }
         cautions.extend(figures.backlight.and_then(Backlight::caution));
         cautions.extend(self.breaks.iter().map(|it| it.caution(panel.max_level())));
+        cautions.extend(doubts::cautions(&figures.curves, panel.max_level()));
         if !self.is_simulated()
             && !self.readings.is_empty()
             && !panel.optical.generic

@@ -228,6 +228,100 @@ fn each_break_is_saved_and_is_a_warning_that_says_where_it_was() {
     }
 }
 
+/// The gamma and the warnings of a display with a gamma of 2.3, whose light is multiplied by
+/// `gain`. That is given the patch, and how many were read before it.
+fn disturbed(sweep: Sweep, gain: impl Fn(Patch, u32) -> f64) -> (f64, String) {
+    let count = std::cell::Cell::new(0);
+    let plan = Plan {
+        sweep,
+        ..Plan::default()
+    };
+    let (panel, record) = measure(TFT, plan, |patch, task| {
+        let gain = gain(patch, count.replace(count.get() + 1));
+        task.levels().map(|level| gain * by_gamma(level, 2.3))
+    });
+    let json = record.json(&panel);
+    (
+        json["gamma"].as_f64().unwrap(),
+        json["warnings"].to_string(),
+    )
+}
+
+#[test]
+fn a_light_that_changes_during_the_sweep_is_a_warning() {
+    for (from, gain) in [
+        (1, 0.7),
+        (6, 0.7),
+        (12, 0.7),
+        (19, 0.7),
+        (21, 0.7),
+        (12, 1.3),
+    ] {
+        let (_, warnings) = disturbed(
+            Sweep::Quick,
+            |_, count| if count < from { 1.0 } else { gain },
+        );
+        assert!(warnings.contains("drifted"), "{gain} from {from}");
+    }
+    let (_, warnings) = disturbed(Sweep::Full, |_, count| 0.995_f64.powf(count.into()));
+    assert!(warnings.contains("drifted") && warnings.contains("from gray-62 to white"));
+}
+
+#[test]
+fn a_misread_gray_is_named_and_left_out_of_the_gamma() {
+    for (level, gain) in [(4, 60.0), (4, 3.0), (8, 100.0), (16, 4.0), (32, 0.05)] {
+        let is_misread = |patch| patch == Patch::Field([level; 3]);
+        let (gamma, warnings) = disturbed(
+            Sweep::Quick,
+            |patch, _| if is_misread(patch) { gain } else { 1.0 },
+        );
+        assert!((gamma - 2.3).abs() < 1e-9, "{gamma} with gray-{level}");
+        assert!(
+            warnings.contains(&format!("its gamma: gray-{level}."))
+                && !warnings.contains("drifted"),
+            "{warnings}"
+        );
+    }
+}
+
+#[test]
+fn noisy_readings_of_curves_that_are_no_power_law_are_not_doubted() {
+    let srgb = |level: f64| match level {
+        ..0.04045 => level / 12.92,
+        _ => ((level + 0.055) / 1.055).powf(2.4),
+    };
+    let s_shaped = |level: f64| level * level * (3.0 - 2.0 * level);
+    let crushed = |level: f64| ((level - 0.08) / 0.92).max(0.0).powf(2.2);
+    let washed_out = |level: f64| (level / 0.93).min(1.0).powf(1.8);
+    for (index, curve) in [srgb, s_shaped, crushed, washed_out]
+        .into_iter()
+        .enumerate()
+    {
+        for (sweep, black) in [
+            (Sweep::Quick, 0.05),
+            (Sweep::Quick, 12.0),
+            (Sweep::Full, 0.5),
+        ] {
+            let count = std::cell::Cell::new(0.0_f64);
+            let plan = Plan {
+                sweep,
+                ..Plan::default()
+            };
+            let (panel, record) = measure(TFT, plan, |_, task| {
+                let noise = 1.0 + 0.02 * (2.399 * count.replace(count.get() + 1.0)).sin();
+                task.levels()
+                    .map(|level| noise * (black + 300.0 * curve(f64::from(level) / 63.0)))
+            });
+            let curves = Figures::of(&record, &panel).curves;
+            let cautions = super::doubts::cautions(&curves, 63);
+            assert!(
+                cautions.is_empty(),
+                "{index}, {sweep:?}, {black}: {cautions:?}"
+            );
+        }
+    }
+}
+
 /// What a person or another program might leave in a record.
 fn odd_value() -> impl Strategy<Value = Value> {
     let number = || select(vec![0.0, 1e-320, 1e-6, 0.3, 250.0, 9e8, -1.0, f64::NAN]);
