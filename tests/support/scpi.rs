@@ -1,4 +1,4 @@
-//! A stand-in for a Keysight 34465A multimeter, which also takes a supply's words for a channel.
+//! A stand-in for a Keysight 34465A multimeter, which also answers as a supply on its channel 2.
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
@@ -10,6 +10,8 @@ pub struct State {
     /// The answers to come. The last one stays, and an empty one ends the connection.
     pub currents: VecDeque<&'static str>,
     pub heard: Vec<String>,
+    /// Another instrument's questions, each with all that it sends back. It then knows no others.
+    pub script: &'static [(&'static str, &'static str)],
 }
 
 #[derive(Clone)]
@@ -20,7 +22,7 @@ impl Multimeter {
         let currents = currents.iter().copied().collect();
         Self(Arc::new(Mutex::new(State {
             currents,
-            heard: Vec::new(),
+            ..State::default()
         })))
     }
 
@@ -49,12 +51,17 @@ impl Multimeter {
                 Ok(0) | Err(_) => return,
                 Ok(_) => {}
             }
+            let end = if self.state().script.is_empty() {
+                "\r\n"
+            } else {
+                ""
+            };
             match self.answer(std::mem::take(&mut line).trim()) {
                 Some("") => return,
                 Some(answer) => drop(
                     stream
                         .get_mut()
-                        .write_all(format!("{answer}\r\n").as_bytes()),
+                        .write_all(format!("{answer}{end}").as_bytes()),
                 ),
                 None => {}
             }
@@ -64,7 +71,15 @@ impl Multimeter {
     fn answer(&self, command: &str) -> Option<&'static str> {
         let mut state = self.state();
         state.heard.push(command.to_owned());
+        if !state.script.is_empty() {
+            let known = state
+                .script
+                .iter()
+                .find(|(question, _)| *question == command);
+            return known.map(|(_, answer)| *answer);
+        }
         match command {
+            ":INST:NSEL?" => Some("2"),
             "*IDN?" => Some("Keysight Technologies,34465A,MY54500001,A.02.14"),
             "*OPC?" => Some("1"),
             "CONF?" => Some("\"CURR +1.00000000E+00,+1.00000000E-07\""),

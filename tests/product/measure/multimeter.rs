@@ -55,7 +55,7 @@ fn an_stn_has_its_two_currents_read_from_a_supply_and_a_serial_meter() {
     );
     assert_eq!(
         supply.state().heard,
-        ["*IDN?", ":INST:NSEL 2", ":MEAS:CURR?"]
+        ["*IDN?", ":INST:NSEL 2", ":INST:NSEL?", ":MEAS:CURR?"]
     );
     assert_eq!(meter.state().heard[0], "SYST:REM");
 }
@@ -88,4 +88,79 @@ fn the_port_of_the_bridge_is_never_taken_for_a_meter() {
         1,
         "another serial port than the bridge's",
     );
+}
+
+type Script = &'static [(&'static str, &'static str)];
+
+/// Has `measure` read IDD from an instrument that follows `script`, on a serial port. It must give
+/// 150 mA, or else fail with the `refusal`.
+#[track_caller]
+fn assert_reads(script: Script, options: &str, refusal: Option<&str>) {
+    let home = tempfile::tempdir().unwrap();
+    let meter = Multimeter::new(&[]);
+    meter.state().script = script;
+    let (near, _far) = linked_terminal(&home.path().join("meter"));
+    std::thread::spawn(move || meter.serve(near));
+    let arguments = format!("measure --port sim --panel {TFT} --idd-meter scpi:./meter{options}");
+    match refusal {
+        Some(message) => assert_fails(home.path(), &arguments, 1, message),
+        None => assert_near(&json(home.path(), &arguments)["idd_ma"], 150.0, 1e-9),
+    }
+}
+
+/// The questions are those of sigrok's drivers for the Owon and the Fluke.
+#[test]
+fn meters_of_other_dialects_are_read() {
+    let owon: Script = &[
+        ("*IDN?", "OWON,XDM1041,2300001,V4.3.0,3\r\n"),
+        ("FUNC?", "\"CURR\"\r\n"),
+        ("MEAS1?", "1.500000E-01\r\n"),
+    ];
+    let echoing_fluke: Script = &[
+        ("SYST:REM", "SYST:REM\r\n?>\r\n"),
+        ("*IDN?", "*IDN?\r\nFLUKE, 45, 5000001, 1.7 D2.0\r\n=>\r\n"),
+        ("FUNC1?", "FUNC1?\r\nADC\r\n=>\r\n"),
+        ("VAL1?", "VAL1?\r\n+150.00E-3\r\n=>\r\n"),
+    ];
+    let keithley: Script = &[
+        ("*IDN?", "KEITHLEY INSTRUMENTS INC.,MODEL 2700,1,B09\r"),
+        (
+            "MEAS:CURR:DC?",
+            "+1.50000000E-01ADC,+71.204SECS,+312RDNG#\r",
+        ),
+    ];
+    for script in [owon, echoing_fluke, keithley] {
+        assert_reads(script, "", None);
+    }
+}
+
+#[test]
+fn a_display_of_volts_or_of_an_overload_is_not_taken_for_a_current() {
+    const FLUKE: (&str, &str) = ("*IDN?", "FLUKE, 45, 5000001, 1.7 D2.0\r\n=>\r\n");
+    let volts: Script = &[FLUKE, ("FUNC1?", "VDC\r\n"), ("VAL1?", "+0.15E+0\r\n")];
+    assert_reads(volts, "", Some("set it to direct current"));
+    let overloaded: Script = &[FLUKE, ("FUNC1?", "ADC\r\n"), ("VAL1?", "+1E+9\r\n")];
+    assert_reads(overloaded, "", Some("overloaded"));
+}
+
+#[test]
+fn a_supply_never_gives_the_current_of_another_channel() {
+    const UNKNOWN: (&str, &str) = ("*IDN?", "Maker,Supply,1,1.0\n");
+    const FIRST: (&str, &str) = (":MEAS:CURR?", "0.020\n");
+    const SECOND: (&str, &str) = ("MEAS:CURR? CH2", "0.150\n");
+    let siglent: Script = &[
+        ("*IDN?", "Siglent Technologies,SPD3303X,SPD001,1.01\n"),
+        FIRST,
+        SECOND,
+        ("MEAS:CURR? CH3", "0.020\n"),
+    ];
+    assert_reads(siglent, ",channel=2", None);
+    assert_reads(siglent, ",channel=3", Some("on channel 3"));
+    assert_reads(&[UNKNOWN, FIRST, SECOND], ",channel=2", None);
+    assert_reads(&[UNKNOWN, (":MEAS:CURR?", "0.150\n")], ",channel=1", None);
+    let stays_on_the_first: Script = &[UNKNOWN, FIRST, (":INST:NSEL?", "+1\n")];
+    let ignores_names: Script = &[UNKNOWN, FIRST, SECOND, ("MEAS:CURR? CH99", "0.150\n")];
+    for script in [stays_on_the_first, ignores_names, &[UNKNOWN, FIRST]] {
+        assert_reads(script, ",channel=2", Some("on channel 2"));
+    }
 }
