@@ -1,10 +1,16 @@
-//! What an output may replace: never an input, and no user's file of another kind.
+//! What an output may replace: a file of its own kind or an earlier export, and never an input.
 
 use std::collections::HashSet;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
+use image::ImageFormat;
+
 use crate::files::{self, FileError};
-use crate::inspection::import;
+use crate::inspection::{export, import};
+
+/// No export is larger.
+const MAX_EXPORT_BYTES: u64 = 256 << 20;
 
 /// What a file is, as far as replacing it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +23,8 @@ pub enum FileKind {
     Sheet(&'static str),
     /// A picture, a report, JSON or a batch, which can be made again.
     Export,
+    /// Anything else, such as a trace, a photo or notes.
+    Unknown,
 }
 
 impl FileKind {
@@ -28,8 +36,8 @@ impl FileKind {
             Some(files::RonKind::Set) => Self::Set,
             Some(files::RonKind::Record) => Self::Record,
             Some(files::RonKind::Measurement) => Self::Measurement,
-            None if crate::measure::is_exported_readings(&text) => Self::Export,
-            None => import::describe(path).map_or(Self::Export, Self::Sheet),
+            None if is_export(path) => Self::Export,
+            None => import::describe(path).map_or(Self::Unknown, Self::Sheet),
         }
     }
 
@@ -41,8 +49,56 @@ impl FileKind {
             Self::Measurement => "a measurement's record",
             Self::Sheet(words) => words,
             Self::Export => "an export",
+            Self::Unknown => "no export of panelbench's",
         }
     }
+}
+
+/// Whether the file is recognisably an export, or is empty and so has nothing to lose.
+fn is_export(path: &Path) -> bool {
+    let Ok(bytes) = files::read_bytes(path, MAX_EXPORT_BYTES) else {
+        return false;
+    };
+    if bytes.is_empty() || is_exported_picture(&bytes) {
+        return true;
+    }
+    let text = files::decode_source_code(&bytes);
+    let is_report =
+        text.starts_with("<!DOCTYPE html>") && text.contains("<footer>Made by panelbench ");
+    is_report
+        || text.lines().next().is_some_and(export::is_batch_header)
+        || crate::measure::is_exported_readings(&text)
+        || is_exported_json(&text)
+}
+
+/// Exported pictures carry no mark, so one is known by being encoded to the byte as an export is.
+fn is_exported_picture(bytes: &[u8]) -> bool {
+    let Ok(format) = image::guess_format(bytes) else {
+        return false;
+    };
+    let Ok(picture) = image::load_from_memory_with_format(bytes, format) else {
+        return false;
+    };
+    match format {
+        ImageFormat::Png | ImageFormat::Bmp => {
+            let mut again = Cursor::new(Vec::new());
+            let written = picture.into_rgb8().write_to(&mut again, format);
+            written.is_ok() && again.get_ref() == bytes
+        }
+        ImageFormat::Pnm => {
+            let heading = format!("P6\n{} {} 255\n", picture.width(), picture.height());
+            bytes.starts_with(heading.as_bytes())
+        }
+        _ => false,
+    }
+}
+
+/// Whether `text` is the JSON of a verdict, of several, or of a measurement.
+fn is_exported_json(text: &str) -> bool {
+    let json: serde_json::Value = serde_json::from_str(text).unwrap_or_default();
+    let object = json.get(0).unwrap_or(&json);
+    let has = |keys: [&str; 3]| keys.iter().all(|key| object.get(key).is_some());
+    has(["panel", "verdict", "readings"]) || has(["panel", "begun", "patches"])
 }
 
 /// The files that one job reads, and those that it has been allowed to write.
@@ -80,6 +136,8 @@ impl Outputs {
             return refuse("is named for two outputs, and can hold only one");
         }
         match path.is_file().then(|| FileKind::of(path)) {
+            // The window asks before it saves a set over one that an editor has left unreadable.
+            Some(FileKind::Unknown) if kind == FileKind::Set && files::is_ron(path) => Ok(()),
             Some(old) if old != kind && old != FileKind::Export => refuse(&format!(
                 "is {}, and is not replaced with {}; choose another name",
                 old.words(),

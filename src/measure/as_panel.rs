@@ -1,14 +1,43 @@
 //! A panel file of the very module that was measured.
 
+use std::path::Path;
+
 use glam::DVec3;
 
 use super::{Figures, Patch, Record};
+use crate::files::FileError;
 use crate::glass::Colours;
 use crate::instrument::Value;
 use crate::panel::validate::validate;
 use crate::panel::{Chromaticity, Panel, Rating, Sourced};
 
+/// What a measured panel's specification says before the datasheet's number.
+const FROM_DATASHEET: &str = "all but the light head on is from";
+
 impl Record {
+    /// The name of the panel in the file at `path`, which a new one would replace. Only one that was
+    /// measured on this kind of panel may be replaced.
+    pub fn panel_to_replace(&self, path: &Path) -> Result<Option<String>, FileError> {
+        if !path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0) {
+            return Ok(None);
+        }
+        match Panel::load(path) {
+            Ok(old)
+                if old.specification.number.contains(FROM_DATASHEET)
+                    && old.name.starts_with(&format!("{} ", self.panel)) =>
+            {
+                Ok(Some(old.name))
+            }
+            _ => Err(FileError::whole(
+                path,
+                format!(
+                    "is a panel file that was not measured on a {}, and is not replaced; choose another name",
+                    self.panel
+                ),
+            )),
+        }
+    }
+
     /// A part number for the panel that [`Self::as_panel`] makes.
     pub fn panel_name(&self) -> String {
         let serial = Some(self.serial.trim()).filter(|serial| !serial.is_empty());
@@ -67,10 +96,8 @@ impl Record {
         if let Some(backlight) = figures.backlight {
             own.summary += &format!("; backlight {backlight}");
         }
-        own.specification.number = format!(
-            "{how}; all but the light head on is from {}",
-            panel.specification.number
-        );
+        own.specification.number =
+            format!("{how}; {FROM_DATASHEET} {}", panel.specification.number);
         // One module is no standard to judge others by.
         own.inspection = None;
         own.notes.viewing_distance_inferred = None;
@@ -109,7 +136,8 @@ impl Record {
             }
             Value::Milliamps(_) => None,
         };
-        own.notes.measured_curves = (1..top).filter_map(shares).collect();
+        let levels = (1..top).filter(|level| !figures.curves[0].strays.contains(level));
+        own.notes.measured_curves = levels.filter_map(shares).collect();
         validate(&own)
             .map_err(|fault| format!("the measured figures make no sound panel: {fault}"))?;
         Ok(own)

@@ -45,7 +45,8 @@ const TI3_ORIGINATOR: &str = "ORIGINATOR \"panelbench\"";
 
 /// Whether `text` is readings that were exported from a measurement, and can be again.
 pub fn is_exported_readings(text: &str) -> bool {
-    text.contains(TI3_ORIGINATOR) || text.starts_with(&(COLUMNS[..4].join(",") + ","))
+    text.starts_with("CTI3") && text.contains(TI3_ORIGINATOR)
+        || text.starts_with(&(COLUMNS[..10].join(",") + ","))
 }
 
 impl Export {

@@ -135,6 +135,101 @@ fn no_output_replaces_a_users_file_of_another_kind() {
 }
 
 #[test]
+fn no_output_replaces_a_file_that_is_not_recognisably_an_export() {
+    let folder = folder();
+    let home = folder.path();
+    for (name, text) in [
+        (
+            "scope.csv",
+            "X,CH1,Start,Increment,\nSequence,Volt,0,1e-3\n0,0.01,\n",
+        ),
+        ("notes.txt", "It says ORIGINATOR \"panelbench\"."),
+        ("page.html", "<!DOCTYPE html><p>Made by panelbench and me"),
+        ("data.json", "{\"panel\": \"mine\"}"),
+        ("other.ron", "Config(speed: 3)"),
+        ("drawn.ppm", "P6\n1 1\n255\nabc"),
+    ] {
+        std::fs::write(home.join(name), text).unwrap();
+    }
+    let photo = image::RgbaImage::new(640, 480);
+    for name in ["photo.png", "photo.bmp", "out/01-red.png"] {
+        photo.save(home.join(name)).unwrap();
+    }
+    std::fs::write(
+        home.join("red.ron"),
+        "(version: 1, steps: [(name: \"red\", pattern: \"red\")])",
+    )
+    .unwrap();
+    for arguments in [
+        "inspect --csv scope.csv",
+        "inspect --report page.html",
+        "inspect --report photo.png",
+        "inspect --save other.ron",
+        "measure --port sim --csv scope.csv",
+        "measure --port sim --ti3 notes.txt",
+        "measure --port sim --report data.json",
+        "measure --port sim --as-panel other.ron",
+        "render --pattern red -o photo.png",
+        "render --pattern red -o drawn.ppm",
+        "preview --pattern red -o photo.bmp",
+        "render --set red.ron -o out",
+    ] {
+        let arguments = format!("{arguments} --panel {TFT}");
+        assert_refused_whole(home, &arguments, "is no export of panelbench's");
+    }
+}
+
+#[test]
+fn every_kind_of_export_is_replaced_and_so_is_an_empty_file() {
+    let folder = folder();
+    let home = folder.path();
+    // An earlier release rendered this. A picture library that encodes otherwise would disown it.
+    let released = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/render-1.png");
+    std::fs::copy(released, home.join("a.png")).unwrap();
+    std::fs::write(home.join("empty.csv"), "").unwrap();
+    for command in ["inspect", "measure --port sim"] {
+        let json = run(home, &format!("{command} --panel {TFT} --json")).stdout;
+        std::fs::write(home.join("a.json"), json).unwrap();
+        let over_it = run(home, &format!("inspect --panel {TFT} --csv a.json"));
+        assert!(over_it.status.success(), "{over_it:?}");
+    }
+    for arguments in [
+        "render --pattern blue -o a.png",
+        "render --pattern blue -o a.bmp",
+        "render --pattern blue -o a.pnm",
+        "measure --port sim --csv empty.csv --ti3 a.ti3 --report a.html",
+    ] {
+        for _ in 0..2 {
+            let output = run(home, &format!("{arguments} --panel {TFT}"));
+            assert!(output.status.success(), "{output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_measured_panel_replaces_only_one_that_was_measured_on_the_same_part() {
+    let folder = folder();
+    let home = folder.path();
+    let measure = |panel: &str, flags: &str| format!("measure --port sim --panel {panel} {flags}");
+    for serial in ["A1", "A1", "B2"] {
+        let arguments = measure(TFT, &format!("--serial {serial} --as-panel own.ron"));
+        assert!(run(home, &arguments).status.success());
+    }
+    let read = |name: &str| std::fs::read_to_string(home.join(name)).unwrap();
+    assert!(read("own.ron").contains(" B2 ") && read("own.ron.bak").contains(" A1 "));
+    assert!(!home.join("own.ron.2.bak").exists());
+    std::fs::write(home.join("sheet.ron"), source(&format!("panels/{TFT}.ron"))).unwrap();
+    for arguments in [
+        measure("TCG075VGLCE-G00", "--as-panel own.ron"),
+        measure(TFT, "--as-panel panel.ron"),
+        measure(TFT, "--as-panel broken.ron"),
+        measure(TFT, "--as-panel sheet.ron"),
+    ] {
+        assert_refused_whole(home, &arguments, "is a panel file that was not measured on");
+    }
+}
+
+#[test]
 fn earlier_output_is_replaced_and_a_record_that_was_not_read_is_backed_up() {
     let folder = folder();
     let home = folder.path();

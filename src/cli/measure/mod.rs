@@ -209,6 +209,9 @@ impl Measure {
                 );
             }
         }
+        if let Some(path) = &self.files.as_panel {
+            record.panel_to_replace(path)?;
+        }
         let is_resumed = |path: &&PathBuf| {
             self.resume
                 .as_ref()
@@ -218,14 +221,19 @@ impl Measure {
             .as_ref()
             .filter(|path| path.is_file() && !is_resumed(path))
         {
-            say(format_args!(
-                "note: the earlier {} is kept as {}",
-                earlier.display(),
-                files::back_up(earlier)?.display()
-            ));
+            back_up(earlier)?;
         }
         Ok(own)
     }
+}
+
+fn back_up(earlier: &Path) -> Result<(), FileError> {
+    say(format_args!(
+        "note: the earlier {} is kept as {}",
+        earlier.display(),
+        files::back_up(earlier)?.display()
+    ));
+    Ok(())
 }
 
 pub fn measure(measure: &Measure) -> Result<(), Failure> {
@@ -247,10 +255,17 @@ pub fn measure(measure: &Measure) -> Result<(), Failure> {
         )?;
     }
     if let Some(path) = &measure.files.as_panel {
-        record
+        let own = record
             .as_panel(&panel, &record.panel_name())
-            .map_err(|cause| FileError::whole(path, cause))?
-            .save(path)?;
+            .map_err(|cause| FileError::whole(path, cause))?;
+        // It may be another module's, or a real one's that a simulation would replace.
+        if record
+            .panel_to_replace(path)?
+            .is_some_and(|name| name != own.name)
+        {
+            back_up(path)?;
+        }
+        own.save(path)?;
     }
     measure
         .target
