@@ -53,7 +53,7 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
         names.iter().any(|cells| {
             cells
                 .get(column)
-                .is_some_and(|name| name.to_lowercase().starts_with("time"))
+                .is_some_and(|name| name.to_lowercase().starts_with("time") && !is_setting(name))
         })
     };
     let mut is_counted = false;
@@ -129,13 +129,9 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
 
 /// Whether `column` numbers the `rows`, going by the first few.
 fn is_count(rows: &[(usize, &str)], delimiter: Option<char>, column: usize) -> bool {
-    let number =
-        |(_, line): &(usize, &str)| cells(line, delimiter).get(column)?.parse::<i32>().ok();
-    let follows = |[a, b]: &[(usize, &str); 2]| {
-        number(a)
-            .zip(number(b))
-            .is_some_and(|(a, b)| a.checked_add(1) == Some(b))
-    };
+    let number = |(_, line): &(usize, &str)| parse_number(cells(line, delimiter).get(column)?);
+    let follows =
+        |[a, b]: &[(usize, &str); 2]| number(a).zip(number(b)).is_some_and(|(a, b)| a + 1.0 == b);
     rows.array_windows().take(MIN_SAMPLES).all(follows)
 }
 

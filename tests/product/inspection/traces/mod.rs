@@ -115,9 +115,11 @@ fn each_makers_layout_gives_the_same_times() {
             &samples,
             |count, _, volts| format!("{},{}", count + 1, volts * 1e3),
         ),
-        csv("#,Time(ms),CH1(mV)\n", &samples, |count, time_s, volts| {
-            format!("{count},{},{}", 499.9 - time_s * 1e3, volts * 1e3)
-        }),
+        csv(
+            "Timebase,50ms\n#,Time(ms),CH1(mV)\n",
+            &samples,
+            |count, time_s, volts| format!("{count}.0,{},{}", 499.9 - time_s * 1e3, volts * 1e3),
+        ),
     ] {
         assert_times(&inspect(home.path(), TFT, &text), 9.0, 23.0);
     }
