@@ -49,7 +49,7 @@ impl FileKind {
             Self::Measurement => "a measurement's record",
             Self::Sheet(words) => words,
             Self::Export => "an export",
-            Self::Unknown => "no export of panelbench's",
+            Self::Unknown => "a file that panelbench did not make",
         }
     }
 }

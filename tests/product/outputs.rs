@@ -175,7 +175,7 @@ fn no_output_replaces_a_file_that_is_not_recognisably_an_export() {
         "render --set red.ron -o out",
     ] {
         let arguments = format!("{arguments} --panel {TFT}");
-        assert_refused_whole(home, &arguments, "is no export of panelbench's");
+        assert_refused_whole(home, &arguments, "that panelbench did not make");
     }
 }
 
