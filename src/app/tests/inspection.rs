@@ -3,7 +3,9 @@
 use bevy_egui::egui::{Key, Modifiers};
 
 use super::User;
+use crate::inspection::import::SheetKind;
 use crate::inspection::{Decision, Field, Kind, Position, Quantity, RunStep};
+use crate::workbench::inspection::{InspectCommand, RunFile};
 use crate::workbench::tests::Rig;
 use crate::workbench::{Command, Tab};
 
@@ -110,4 +112,24 @@ fn readings_that_a_meter_types_with_tabs_between_go_each_to_its_own_entry() {
     user.scan("820\t770\t780\n790\t765");
     let points = [1, 2, 3, 4, 5].map(|number| reading(&user, Quantity::Point(number)));
     assert_eq!(points, [820.0, 770.0, 780.0, 790.0, 765.0].map(Some));
+}
+
+#[test]
+fn a_cell_that_was_not_understood_is_shown_in_its_sheet_and_accepted_by_a_click() {
+    let mut user = User::new(Rig::live());
+    user.click("Inspect");
+    let sheet = "quantity,value,Fixture\nambient,24,\nidd,152,jig 3\n";
+    let path = user.rig().desk.write("sheet.csv", sheet);
+    user.dispatch(InspectCommand::Browse(RunFile::Load(SheetKind::Readings)));
+    user.dispatch(Command::Pick(vec![path]));
+    user.dispatch(InspectCommand::Go(RunStep::Verdict));
+    for cell in ["C", "3", "Fixture", "idd", "jig 3"] {
+        assert!(!user.all(cell).is_empty(), "{cell}");
+    }
+    let obstacles = |user: &User| user.bench().open_run().verdict.obstacles.len();
+    assert_eq!(obstacles(&user), 1);
+    user.click("Accept");
+    assert_eq!(obstacles(&user), 0);
+    user.click("Take back");
+    assert_eq!(obstacles(&user), 1);
 }

@@ -150,6 +150,10 @@ fn title_and_kind(purpose: &FilePurpose) -> (&'static str, FileKind) {
             RunFile::Open => ("Open an inspection record", records),
             RunFile::Load(SheetKind::Readings) => ("Load readings", sheets),
             RunFile::Load(SheetKind::Defects) => ("Load a defect list", sheets),
+            RunFile::Template => (
+                "Save an empty sheet as .xlsx or .csv",
+                kind("Sheets", &["xlsx", "csv"]),
+            ),
             RunFile::Trace => (
                 "Load an oscilloscope's trace",
                 kind("Traces", &["csv", "tsv", "txt"]),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::OpenRun;
 use crate::files::{self, FileError};
 use crate::inspection::import::{SheetKind, Sheets};
-use crate::inspection::{Decision, Run, RunStep, export, judge};
+use crate::inspection::{Decision, Looked, Run, RunStep, export, judge, template};
 use crate::names::{listed_up_to, slug};
 use crate::outputs::{FileKind, Outputs};
 use crate::workbench::export::{load_batch, save_batch};
@@ -22,6 +22,8 @@ pub enum RunFile {
     Load(SheetKind),
     /// An oscilloscope's CSV.
     Trace,
+    /// An empty sheet that is to be written.
+    Template,
     Export(RunExport),
 }
 
@@ -64,6 +66,12 @@ impl Workbench {
                 self.notices.report(loaded);
             }
             RunFile::Trace => self.notices.report(open.load_trace(path)),
+            RunFile::Template => {
+                let saved = template::save(path, &open.panel);
+                self.notices.report(
+                    saved.map(|()| format!("Saved {}. Fill it in, and load it.", path.display())),
+                );
+            }
             RunFile::Export(what) => {
                 self.notices
                     .report(open.export(what, path, &self.inspections.folder))
@@ -76,6 +84,7 @@ impl Workbench {
         let run = &self.open_run().run;
         let name = match purpose {
             RunFile::Open | RunFile::Load(_) | RunFile::Trace => None,
+            RunFile::Template => Some(slug(&format!("{} inspection", run.panel)) + ".xlsx"),
             RunFile::Export(RunExport::Report) => Some(run.file_stem() + ".html"),
             RunFile::Export(RunExport::Json) => Some(run.file_stem() + ".json"),
             RunFile::Export(RunExport::Record) => Some(run.file_stem() + ".ron"),
@@ -233,9 +242,14 @@ fn load_sheet(
     }
     if kind == SheetKind::Defects || run.searched != old.searched || run.defects != old.defects {
         let added = run.defects.len() - old.defects.len();
-        notice.push(format!(
-            "Defects added: {added}. The list stands for the whole search."
-        ));
+        notice.push(format!("Defects added: {added}."));
+        if run
+            .searched
+            .values()
+            .any(|looked| *looked == Looked::Listed)
+        {
+            notice.push("The list stands for the whole search.".to_owned());
+        }
     }
     let known = old.warnings(&open.panel);
     let mut new = run
@@ -244,6 +258,7 @@ fn load_sheet(
         .filter(|it| !known.contains(it));
     if let Some(first) = new.next() {
         notices.warning(match new.count() {
+            0 if first.unread.is_some() => format!("{first}\nThe verdict shows it in its sheet."),
             0 => first.to_string(),
             more => format!("{first}\nThe verdict lists this and {more} more."),
         });

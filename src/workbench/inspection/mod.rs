@@ -18,7 +18,7 @@ pub use self::files::{Earlier, RunExport, RunFile};
 pub use self::open_run::{ColdWarning, OpenRun};
 pub use self::search::{SearchCommand, kinds};
 use super::Workbench;
-use crate::inspection::{Position, Quantity, Run, RunStep, Unit, crosshair};
+use crate::inspection::{Direction, Position, Quantity, Run, RunStep, Unit, crosshair};
 use crate::panel::Panel;
 use crate::pattern::{FrameLoop, Picture};
 
@@ -39,6 +39,13 @@ pub enum InspectCommand {
     TypeBacklight(String),
     TypeReading(Quantity, String),
     Confirm(Quantity),
+    /// Accepts the cells with this code, which were not understood, or takes that back.
+    SetAccepted {
+        code: String,
+        accepted: bool,
+    },
+    /// Says which way the signal of the trace at this place in the list goes as the light grows.
+    StateTraceLight(usize, Direction),
     StartTimer,
     RestartTimer,
     /// Fills the step's empty entries as a typical module would, if the bridge is simulated.
@@ -180,6 +187,14 @@ impl Workbench {
             }
             InspectCommand::Confirm(quantity) => {
                 open.run.confirm(quantity);
+            }
+            InspectCommand::SetAccepted { code, accepted } => {
+                open.run
+                    .set_accepted(accepted, |unread| unread.code == code);
+            }
+            InspectCommand::StateTraceLight(index, light) => {
+                open.run.state_trace_light(index, light);
+                open.forget_typed(&[Quantity::Rise, Quantity::Fall]);
             }
             InspectCommand::StartTimer => open.timer.start(now),
             InspectCommand::RestartTimer => open.timer.restart(now),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Rig, TFT};
 use crate::inspection::import::SheetKind;
-use crate::inspection::{Field, Kind, Looked, Position, Quantity, RunStep, Source, Unit};
+use crate::inspection::{Field, Kind, Looked, Position, Progress, Quantity, RunStep, Source, Unit};
 use crate::workbench::inspection::{
     ColdWarning, InspectCommand, RunExport, RunFile, SearchCommand,
 };
@@ -184,4 +184,52 @@ fn a_run_that_cannot_be_saved_is_kept_and_the_panel_still_goes_off_for_the_next_
     use_file(&mut rig, RunFile::Export(RunExport::Record), "copy.ron");
     rig.act(InspectCommand::NextModule);
     assert_eq!(rig.bench.open_run().run.unit.serial, "");
+}
+
+/// The fields whose search is marked as failed.
+fn failed_searches(rig: &Rig) -> Vec<Field> {
+    let open = rig.bench.open_run();
+    let progress =
+        |field| RunStep::Search(field).progress(&open.panel, &open.run, &open.verdict, None);
+    let fields = Field::SEARCHED.into_iter();
+    fields
+        .filter(|&field| progress(field) == Progress::Failed)
+        .collect()
+}
+
+#[test]
+fn a_failing_defect_fails_only_the_search_that_found_it() {
+    let mut rig = inspecting(Rig::live(), "SN-1");
+    for field in Field::SEARCHED {
+        rig.act(InspectCommand::Go(RunStep::Search(field)));
+        // The standard allows any spot of 0.1 mm, and none over 0.5 mm.
+        let size_mm = if field == Field::Green { "0.8" } else { "0.1" };
+        rig.act(SearchCommand::SetKind(Kind::Spot));
+        rig.act(SearchCommand::TypeSizes([size_mm; 2].map(str::to_owned)));
+        rig.act(SearchCommand::Mark);
+        rig.act(InspectCommand::FinishStep);
+    }
+    assert_eq!(failed_searches(&rig), [Field::Green]);
+    rig.act(SearchCommand::Remove(3));
+    assert_eq!(failed_searches(&rig), []);
+    rig.act(SearchCommand::Restore);
+
+    let mut rig = rig.crash().start(Some(TFT), None, None);
+    rig.act(InspectCommand::ResumeLatest);
+    assert_eq!(failed_searches(&rig), [Field::Green]);
+    // Four bright dots are allowed, and they show on black.
+    rig.desk.write("list.csv", "kind,count\nbright-dot,5");
+    use_file(&mut rig, RunFile::Load(SheetKind::Defects), "list.csv");
+    assert_eq!(failed_searches(&rig), [Field::Black, Field::Green]);
+}
+
+#[test]
+fn the_template_is_written_and_its_empty_list_stands_for_no_search() {
+    let mut rig = inspecting(Rig::with_set(&["red"]), "SN-1");
+    use_file(&mut rig, RunFile::Template, "empty.xlsx");
+    use_file(&mut rig, RunFile::Load(SheetKind::Defects), "empty.xlsx");
+    rig.assert_notice(Severity::Warning, "does not stand for a search");
+    assert!(rig.bench.open_run().run.searched.is_empty());
+    use_file(&mut rig, RunFile::Template, "empty.xlsx");
+    rig.assert_notice(Severity::Error, "is there already");
 }

@@ -79,11 +79,8 @@ fn entries(ui: &mut Ui, page: &Page, out: &mut Outbox) {
     if form.finish(ui.ctx()) {
         out.push(InspectCommand::Next);
     }
-    if page.bridge.report.is_powered() {
-        ui.colored_label(
-            theme::CAUTION,
-            "The panel is on: choose Power off (F12) before you handle it.",
-        );
+    if let Some(warning) = page.bench.connection().handling_warning() {
+        ui.colored_label(theme::CAUTION, warning);
     }
 }
 

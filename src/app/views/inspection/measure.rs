@@ -6,7 +6,7 @@ use super::form::{self, Form};
 use super::{Page, reading, timer, verdict};
 use crate::app::widgets::line_plot::{self, Series};
 use crate::app::widgets::{self, Outbox, theme};
-use crate::inspection::{RunStep, Source, UNIFORMITY_ID, is_dimmed};
+use crate::inspection::{Direction, RunStep, Source, UNIFORMITY_ID, is_dimmed};
 use crate::panel::Panel;
 use crate::workbench::InstrumentCommand;
 use crate::workbench::inspection::{BridgeState, ColdWarning, InspectCommand, RunFile};
@@ -53,7 +53,7 @@ pub fn page(ui: &mut Ui, page: &Page, out: &mut Outbox) {
         (true, RunStep::Supply) => widgets::card(ui, |ui| sensor(ui, bridge, out)),
         (true, RunStep::Brightness) => points(ui, &open.panel),
         (true, RunStep::Colour(_)) => verdict::cie_plot(ui, open),
-        (true, _) => traces(ui, page),
+        (true, _) => traces(ui, page, out),
     });
     if form.finish(ui.ctx()) {
         out.push(InspectCommand::Next);
@@ -88,14 +88,31 @@ fn instruments(ui: &mut Ui, page: &Page, out: &mut Outbox) {
     widgets::acquisition::setup_button(ui, page.bench, out);
 }
 
-fn traces(ui: &mut Ui, page: &Page) {
-    for trace in &page.open.run.circumstances.traces {
+fn traces(ui: &mut Ui, page: &Page, out: &mut Outbox) {
+    let open = page.open;
+    for (index, trace) in open.run.circumstances.traces.iter().enumerate() {
         line_plot::show(
             ui,
             &trace.caption(),
             150.0,
             vec![Series::Line(theme::ACCENT, trace.points())],
         );
+        let Some(taken) = trace.light else {
+            continue;
+        };
+        ui.horizontal_wrapped(|ui| {
+            ui.label("With more light, it goes");
+            for (light, label) in [(Direction::Up, "Up"), (Direction::Down, "Down")] {
+                let button =
+                    egui::Button::new(label).selected(trace.light_is_stated && taken == light);
+                if ui.add(button).clicked() {
+                    out.push(InspectCommand::StateTraceLight(index, light));
+                }
+            }
+        });
+    }
+    for warning in open.run.trace_warnings(&open.panel) {
+        ui.colored_label(theme::CAUTION, warning.to_string());
     }
 }
 

@@ -10,6 +10,7 @@ mod reading;
 mod search;
 mod steps;
 mod timer;
+mod unread;
 mod verdict;
 
 use std::time::Duration;

@@ -203,6 +203,16 @@ fn footer(ui: &mut Ui, page: &Page, out: &mut Outbox) {
                 }
             }
         }
+        if step != RunStep::Verdict {
+            let tip =
+                "Save an empty sheet of readings and defects for this panel, to fill in and load";
+            out.tipped_button(
+                ui,
+                "Template…",
+                tip,
+                InspectCommand::Browse(RunFile::Template),
+            );
+        }
         widgets::from_left(ui, |ui| {
             ui.add_space(6.0);
             if open.verdict.simulated {

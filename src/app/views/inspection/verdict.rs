@@ -3,7 +3,7 @@
 use bevy_egui::egui::{self, RichText, Ui, vec2};
 use egui_phosphor::regular as icon;
 
-use super::{form, map};
+use super::{form, map, unread};
 use crate::app::widgets::{self, Outbox, theme};
 use crate::inspection::{Finding, Group, Outcome, Verdict};
 use crate::workbench::inspection::{InspectCommand, OpenRun, RunExport, RunFile};
@@ -18,6 +18,7 @@ pub fn page(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
         }
         banner(ui, &open.verdict);
         ui.horizontal(|ui| exports(ui, out));
+        unread::cards(ui, open, out);
         warnings(ui, open);
         for (group, findings) in open.verdict.groups() {
             widgets::card(ui, |ui| table(ui, group, findings));
@@ -75,7 +76,8 @@ fn banner(ui: &mut Ui, verdict: &Verdict) {
 }
 
 fn warnings(ui: &mut Ui, open: &OpenRun) {
-    let warnings = open.run.warnings(&open.panel);
+    let mut warnings = open.run.warnings(&open.panel);
+    warnings.retain(|warning| warning.unread.is_none());
     if !warnings.is_empty() {
         widgets::card(ui, |ui| {
             widgets::subheading(ui, "Warnings");
