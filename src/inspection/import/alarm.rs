@@ -9,9 +9,9 @@ use crate::inspection::circumstances::RATED_PERCENT;
 use crate::numbers::parse_number;
 use crate::panel::{Backlight, Panel};
 
-/// `NG` counts only in capitals or alone, since Ng is a name too.
-const FAILURE: &str = r"(?-i:N[./]?G)|^ng$|^bad$|nok|n\.?i\.?o|no.?go(od)?|not.(ok|okay|good|acceptable|passed|working)
-    |fail(s|ed|ing|ure)?|reject(s|ed)?|scrap(ped)?|rma|quarantined?|on.hold|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
+/// `Ng` counts only alone, since it is a name too.
+const FAILURE: &str = r"(?-i:N[./]?G|ng)|^ng$|^bad$|nok|n\.?i\.?o|no.?go(od)?|not.(ok|okay|good|acceptable|passed|working)
+    |fail(s|ed|ing|ure)?|reject(s|ed)?|scrap(ped)?|rma|rtv|return(ed)?.to.(the.)?(maker|supplier|vendor)|quarantined?|on.hold|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
     |defective|faulty|broken|crack(s|ed)?|chipped|shattered|damaged|leak(s|ing)|no.(display|picture|image)
     |(does|did).?n.?t.(work|light|pass)|do.not.(use|ship)
     |not.(yet.)?(inspected|checked|tested|searched)|un(inspected|checked|tested)|durchgefallen|ausschuss";
@@ -37,13 +37,17 @@ static FAILURES: LazyLock<Regex> = LazyLock::new(|| {
 type IsUsual = fn(&Panel, f64) -> bool;
 
 /// Each pattern captures a number where it has `N`.
-static CONDITIONS: LazyLock<[(Regex, IsUsual); 6]> = LazyLock::new(|| {
+static CONDITIONS: LazyLock<[(Regex, IsUsual); 8]> = LazyLock::new(|| {
     let is_rated: IsUsual = |_, percent| percent == RATED_PERCENT;
-    let conditions: [(&str, IsUsual); 6] = [
-        (
-            r"(?:^|[^±\d.])N\s*(?:[°º]\s*c\b|℃|deg\w*\s*c\b)",
-            |panel, celsius| Quantity::Ambient.limits(panel).contains(celsius),
-        ),
+    let is_room: IsUsual = |panel, celsius| Quantity::Ambient.limits(panel).contains(celsius);
+    let conditions: [(&str, IsUsual); 8] = [
+        (r"(?:^|[^±\d.])N\s*(?:[°º]\s*c\b|℃|deg\w*\s*c\b)", is_room),
+        (r"\b(?:at|ta|temp\w*)\W{1,3}?N\s*c\b", is_room),
+        (r"(?:^|[^±\d.])N\s*[°º]\s*f\b", |panel, fahrenheit| {
+            Quantity::Ambient
+                .limits(panel)
+                .contains((fahrenheit - 32.0) / 1.8)
+        }),
         (r"\bv(?:dd|cc)\W{0,3}?N\s*v\b", |panel, volts| {
             Quantity::Vdd.limits(panel).contains(volts)
         }),

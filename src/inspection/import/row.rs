@@ -104,12 +104,15 @@ impl<'a> Row<'a> {
     /// The cell at `place`. The ledger still looks through it for word of a failure, unless it is
     /// an operator's name, or the caller has understood it or will refuse it.
     pub fn take_at(&mut self, place: usize) -> &'a str {
-        let is_read = match self.table.role(place) {
-            Role::Subject | Role::Fact(Fact::Operator) => true,
-            role => role.has_decimals(),
+        let text = self.peek_at(place);
+        let used = match self.table.role(place) {
+            Role::Subject | Role::Fact(Fact::Operator) => Use::Read,
+            Role::Unit if Unit::named(text).is_none() => Use::Left,
+            role if role.has_decimals() => Use::Read,
+            _ => Use::Kept,
         };
-        self.set_use(place, if is_read { Use::Read } else { Use::Kept });
-        self.peek_at(place)
+        self.set_use(place, used);
+        text
     }
 
     /// Takes the cells of a row of units.

@@ -46,13 +46,7 @@ impl Pass<'_> {
             let loose = Loose::of_line(row.line, self.kind);
             loose.read(row.table.mark, self.panel, &mut row.uses, entries)?;
         } else if may_sum_up && vocabulary::is_summary(&first.text) {
-            // A total that is more than the rows add up to counts defects that are not listed.
-            let is_listed = |text: &str| {
-                text.parse()
-                    .is_ok_and(|total: usize| total <= entries.defect_count())
-            };
-            let mut totals = row.line.filled().skip(1);
-            if self.kind == SheetKind::Readings || totals.all(|(_, cell)| is_listed(&cell.text)) {
+            if self.only_sums_up(row, entries.defect_count()) {
                 row.uses.fill(Use::Free);
             }
         } else if is_comment && !is_known {
@@ -61,6 +55,20 @@ impl Pass<'_> {
             return Ok(!is_known && self.is_footer(row, place));
         }
         Ok(true)
+    }
+
+    /// Whether a row of statistics or limits holds no remark after its label. In a defect list, a
+    /// total over the `listed` defects counts some that are not listed.
+    fn only_sums_up(self, row: &Row, listed: usize) -> bool {
+        row.line.filled().skip(1).all(|(place, cell)| {
+            let is_figure = match self.kind {
+                SheetKind::Defects => cell.text.parse().is_ok_and(|total: usize| total <= listed),
+                // A spreadsheet writes #DIV/0! for the mean of nothing.
+                SheetKind::Readings => cell.holds_number() || cell.text.starts_with('#'),
+            };
+            let is_label = matches!(row.table.role(place), Role::Subject | Role::Unit | NOTE);
+            is_figure || is_label || is_blank(&cell.text) || is_all_clear(&cell.text)
+        })
     }
 
     /// Whether `row` has no figure, and starts with words that are neither a subject, a note nor a
@@ -133,6 +141,9 @@ impl Pass<'_> {
             && row.table.header.layout == Layout::Long
         {
             return Err(row.fault(error));
+        }
+        if row.peek(Role::RowNumber).parse::<f64>().is_ok() && !is_of_defects {
+            row.take(Role::RowNumber);
         }
         // Without a kind, the note of a defect list may well describe a defect.
         let describes = |(at, note): (usize, &Cell)| {

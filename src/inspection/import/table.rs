@@ -124,6 +124,10 @@ impl<'a> Table<'a> {
     pub fn heading_uses(&self) -> Vec<Use> {
         let places = 0..self.header.columns.len();
         let uses = places.map(|place| match (self.role(place), self.cells(place).next()) {
+            // With no row below it, "Contrast, brightness, too low" only looks like a header.
+            (Role::Unknown, _) if self.rows.is_empty() && self.header.layout == Layout::Wide => {
+                Use::Left
+            }
             (Role::Unknown, None) => Use::Kept,
             _ => Use::Read,
         });

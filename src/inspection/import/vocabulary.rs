@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::inspection::{Field, Kind, Quantity};
-use crate::numbers::Unit;
+use crate::numbers::{Unit, is_digits};
 use crate::panel::Panel;
 
 /// Something that is known of a module, and is not measured.
@@ -188,7 +188,7 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
             Some(Unit::MIN) => name.starts_with("warm") || rest.starts_with(['(', '[']),
             Some(unit) if unit.has_scale() => true,
             Some(Unit::PIXELS | Unit::PERCENT | Unit::RATIO) => true,
-            _ => rest.starts_with(['(', '[', '（']) && !crate::numbers::is_digits(bare),
+            _ => rest.starts_with(['(', '[', '（']) && !is_digits(bare),
         };
         let found = find(&name).filter(|_| is_unit)?;
         Some((found, Some(bare.to_owned())))
@@ -278,7 +278,7 @@ pub fn is_placeholder(text: &str) -> bool {
 /// Whether `text` says that nothing wrong was found.
 pub fn is_all_clear(text: &str) -> bool {
     let words = "none nodefect nodefects nodefectsfound nonefound nil ok okay pass passed good accept accepted 合格";
-    !text.contains('?') && rank(words, &squeezed(text)).is_some()
+    matches!(text, "✓" | "✔") || !text.contains('?') && rank(words, &squeezed(text)).is_some()
 }
 
 /// Whether `text` has words, and each is in one of the `lists`.
@@ -304,14 +304,21 @@ const RESULTS: &str = "result results verdict judgement judgment decision dispos
 
 /// Whether `text` is the label of an outcome or a condition, which is then given in words.
 pub fn is_result(text: &str) -> bool {
-    has_only(&[RESULTS, "test inspection"], text) && !has_only(&["test inspection"], text)
+    let is_title = text.to_lowercase().ends_with("inspection") || text.eq_ignore_ascii_case("test");
+    has_only(&[RESULTS, "test inspection"], text) && !is_title
 }
 
 /// Whether `text` only names something, as `Optical` and `Signature:` do.
 pub fn is_label(text: &str) -> bool {
-    let sections = "electrical optical mechanical characteristics measurements readings data test tests inspection check general environment supply current currents power brightness luminance contrast colour colours color colors chromaticity coordinates cie response time times defects list";
+    let sections = "electrical optical mechanical characteristics measurements readings data test tests inspection check general environment supply current currents power brightness luminance contrast colour colours color colors chromaticity coordinates cie response time times timing defects list";
     let others = "end of the and report sheet unit units note notes remarks comments serial number lot batch operator inspector date signature approved checked by pass ok";
-    text.ends_with(':') || has_only(&[RESULTS, sections, others], text)
+    let is_page = text.to_lowercase().starts_with("page ") && text.len() <= "page 10 of 10".len();
+    // A section may be numbered, as in "2. Optical".
+    let name = text
+        .split_once(". ")
+        .filter(|(number, _)| is_digits(number))
+        .map_or(text, |(_, name)| name);
+    is_page || text.ends_with(':') || has_only(&[RESULTS, sections, others], name)
 }
 
 /// Whether a worksheet of this `name` is for notes, and so as free as a title is.
