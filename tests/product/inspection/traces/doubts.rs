@@ -169,6 +169,14 @@ fn a_pass_does_not_rest_on_a_guess_at_which_way_light_goes() {
     assert!(guessed["warnings"].to_string().contains("the other way"));
     let report = std::fs::read_to_string(home.path().join("a.html")).unwrap();
     assert!(report.contains("its signal is taken to go up with light"));
+    for (way, verdict, times_ms) in [
+        ("down", "fail", [190.0, 255.0]),
+        ("up", "pass", [255.0, 190.0]),
+    ] {
+        let stated = judged(home.path(), &format!("--trace a.csv --trace-light {way}"));
+        assert_eq!(stated["verdict"], verdict);
+        assert_times_within(&stated, times_ms, 0.02);
+    }
 
     // It passes either way round.
     write(period([190.0, 150.0], [3.3, 0.6]));
