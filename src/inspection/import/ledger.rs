@@ -172,8 +172,9 @@ impl<'a> Ledger<'a> {
         group.cells.push((line, column));
     }
 
-    /// Gives each module its warnings. `grid` is the whole worksheet.
-    pub fn close(self, grid: &[Line], entries: &mut Entries) {
+    /// Gives each module its warnings, the alarming ones first. `grid` is the whole worksheet.
+    pub fn close(mut self, grid: &[Line], entries: &mut Entries) {
+        self.groups.sort_by_key(|group| group.alarm.is_none());
         for group in self.groups {
             let warning = Warning::of_unread(group.words(), group.unread(grid));
             entries.add_for(group.owner, group.place(), Given::Warning(warning));

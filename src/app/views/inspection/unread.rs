@@ -35,7 +35,9 @@ pub fn cards(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
 }
 
 fn card(ui: &mut Ui, text: &str, unread: &Unread, out: &mut Outbox) {
-    let colour = if unread.is_alarming {
+    let colour = if unread.accepted {
+        theme::MUTED
+    } else if unread.is_alarming {
         theme::BAD
     } else {
         theme::CAUTION
@@ -63,15 +65,7 @@ fn card(ui: &mut Ui, text: &str, unread: &Unread, out: &mut Outbox) {
             out.tipped_button(ui, label, tip, command);
         });
     });
-    // The card keeps its height, so that a second click cannot land on the next one's button.
-    ui.colored_label(
-        if unread.accepted {
-            theme::MUTED
-        } else {
-            colour
-        },
-        text,
-    );
+    ui.colored_label(colour, text);
     let area = egui::ScrollArea::horizontal().auto_shrink([false, true]);
     area.show(ui, |ui| grid(ui, unread, colour));
     if unread.unlisted > 0 {
