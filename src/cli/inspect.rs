@@ -44,7 +44,7 @@ pub struct Inspect {
     #[command(flatten)]
     panel: PanelChoice,
     #[command(flatten)]
-    module: Module,
+    module: Box<Module>,
     /// Judge every record of this panel in a folder
     #[arg(long, value_name = "FOLDER", conflicts_with = "Module")]
     records: Option<PathBuf>,

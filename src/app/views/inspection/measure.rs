@@ -101,7 +101,7 @@ fn traces(ui: &mut Ui, page: &Page, out: &mut Outbox) {
             continue;
         };
         ui.horizontal_wrapped(|ui| {
-            ui.label("With more light, it goes");
+            ui.label("With more light, the signal goes");
             for (light, label) in [(Direction::Up, "Up"), (Direction::Down, "Down")] {
                 let button =
                     egui::Button::new(label).selected(trace.light_is_stated && taken == light);
