@@ -1,7 +1,6 @@
 //! Rows of a table that are no reading and no defect: comments, sums, footers, and what is not known.
 
 use super::SheetKind;
-use super::alarm::Alarm;
 use super::entries::Entries;
 use super::grid::{Cell, Fault};
 use super::header::{Layout, Role};
@@ -80,10 +79,17 @@ impl Pass<'_> {
         if row.line.filled().any(is_figure) {
             return false;
         }
+        // "Unit 7" may be a serial number, but "A1 flickers" is about one.
         let is_code = |text: &str| {
-            text.contains(|c: char| c.is_ascii_digit())
-                && text.split_whitespace().count() <= 2
-                && Alarm::of(text, self.panel).is_none()
+            let has_digit = |word: &str| word.contains(|c: char| c.is_ascii_digit());
+            let is_label = |word: &str| {
+                vocabulary::is_label(word)
+                    || vocabulary::fact(&vocabulary::squeezed(word)).is_some()
+            };
+            has_digit(text)
+                && text
+                    .split_whitespace()
+                    .all(|word| has_digit(word) || is_label(word))
         };
         let says_all_clear = is_all_clear(row.peek(Role::Subject));
         match row.peek(SERIAL) {

@@ -305,7 +305,10 @@ const RESULTS: &str = "result results verdict judgement judgment decision dispos
 /// Whether `text` is the label of an outcome or a condition, which is then given in words.
 pub fn is_result(text: &str) -> bool {
     let is_title = text.to_lowercase().ends_with("inspection") || text.eq_ignore_ascii_case("test");
-    has_only(&[RESULTS, "test inspection"], text) && !is_title
+    has_only(
+        &[RESULTS, "test inspection reject failure reason mode"],
+        text,
+    ) && !is_title
 }
 
 /// Whether `text` only names something, as `Optical` and `Signature:` do.

@@ -39,6 +39,7 @@ fn words_that_are_not_understood_prevent_a_pass() {
         format!("{GOOD_READINGS}Contrast: poor"),
         format!("{GOOD_READINGS},(flickers)"),
         format!("Result: see the deviation report\n{GOOD_READINGS}"),
+        format!("Reject reason: a stain\n{GOOD_READINGS}"),
         format!("Backlight,dim\n{GOOD_READINGS}"),
         format!("Temperature,45 C / 45 %RH\n{GOOD_READINGS}"),
     ] {
@@ -171,6 +172,7 @@ fn a_cell_holds_back_its_own_module_and_a_footer_all_of_them() {
         (wide(["", ""]) + "Rejected", "incomplete", "incomplete"),
         (wide(["", ""]) + "Returned", "incomplete", "incomplete"),
         (wide(["", ""]) + "Mean,too dim", "incomplete", "incomplete"),
+        (wide(["", ""]) + "A1 flickers", "incomplete", "incomplete"),
         (wide(["", ""]) + "A1 NG", "incomplete", "incomplete"),
         (
             both_good() + ",the first one flickers",
