@@ -83,8 +83,7 @@ impl Workbench {
         let mut mismatches = Vec::new();
         let wiring = self.connection.profile().wiring_warnings(self.panel());
         if !wiring.is_empty() {
-            let text = wiring.join(" ");
-            mismatches.push(("NOT PLAIN RGB", text.trim_end_matches('.').to_owned()));
+            mismatches.push(("NOT PLAIN RGB", wiring.join("; ")));
         }
         if let Some(connector) = self.connection.connector()
             && let Some(text) = self.panel().size_mismatch(connector)
