@@ -6,6 +6,7 @@
 mod care;
 mod command;
 mod connection;
+mod crash_copy;
 mod dialog;
 pub mod export;
 pub mod inspection;

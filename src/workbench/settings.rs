@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::crash_copy::lasting_path;
 use crate::files::{self, FileError, Version};
 use crate::instrument::Setup;
 use crate::link::SIM_PORT;
@@ -109,11 +110,7 @@ impl Settings {
     }
 
     pub fn remember_set(&mut self, path: &Path) {
-        // RON cannot hold a path that is not Unicode.
-        if let Some(path) = std::path::absolute(path)
-            .ok()
-            .filter(|path| path.to_str().is_some())
-        {
+        if let Some(path) = lasting_path(path) {
             self.recent_sets.retain(|old| *old != path);
             self.recent_sets.insert(0, path);
             self.recent_sets.truncate(MAX_RECENT);

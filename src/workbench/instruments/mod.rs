@@ -9,6 +9,7 @@ use std::path::Path;
 pub use self::acquisition::Acquisition;
 pub(super) use self::acquisition::Subject;
 use self::reader::Reader;
+use super::crash_copy::lasting_path;
 use super::{Dialog, FilePurpose, Job, Tab, Workbench};
 use crate::instrument::{Hands, MeterError, Setup};
 use crate::link::{PortInfo, bridge_ports, list_ports};
@@ -106,11 +107,7 @@ impl Workbench {
     }
 
     pub(super) fn use_correction(&mut self, path: &Path) {
-        // The next start may be from another folder, and RON holds only Unicode.
-        match std::path::absolute(path)
-            .ok()
-            .filter(|path| path.to_str().is_some())
-        {
+        match lasting_path(path) {
             Some(path) => self.set_instruments(Setup {
                 correction: Some(path),
                 ..self.settings.instruments.clone()

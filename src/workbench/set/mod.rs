@@ -199,8 +199,7 @@ impl Workbench {
             .chain(document.path().map(Into::into));
         watcher.watch(files.collect(), &self.wake);
         if let Err(error) = recovery.update(document, now) {
-            self.notices
-                .error(format!("Unsaved work would not survive a crash. {error}"));
+            self.notices.error(error);
         }
     }
 
