@@ -19,6 +19,12 @@ pub enum Dialog {
         title: String,
         steps: usize,
     },
+    /// Asks about the panel editor's edits, before it is closed.
+    SaveDraft,
+    /// Offers back the panel that a window was editing when it died.
+    RecoverDraft {
+        name: String,
+    },
     File(FileRequest),
 }
 
@@ -72,6 +78,9 @@ impl Workbench {
     pub(super) fn answer(&mut self, answer: Answer) {
         match (self.dialog.take(), answer) {
             (Some(Dialog::Recover { .. }), _) => self.answer_recovery(answer),
+            (Some(Dialog::RecoverDraft { .. }), _) => self.answer_draft_recovery(answer),
+            (Some(Dialog::SaveDraft), Answer::Keep) => self.save_draft(),
+            (Some(Dialog::SaveDraft), Answer::Discard) => self.draft = None,
             (Some(Dialog::SaveChanges(leave)), Answer::Keep) => self.save_set(Some(leave)),
             (Some(Dialog::SaveChanges(leave)), Answer::Discard) => self.abandon_set(leave),
             (Some(Dialog::File(request)), _) if request.purpose == FilePurpose::Correction => {

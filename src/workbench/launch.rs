@@ -8,7 +8,7 @@ use super::inspection::Inspections;
 use super::instruments::{FindInstruments, Instruments};
 use super::measuring::Measuring;
 use super::notices::Notices;
-use super::panels::Shelf;
+use super::panels::{DraftRecovery, Shelf};
 use super::set::{Document, SetEditor, SetSource};
 use super::{Settings, Workbench};
 use crate::files::{self, FileError};
@@ -142,6 +142,7 @@ impl Workbench {
             instruments: Instruments::new(find_instruments),
             shelf,
             draft: None,
+            draft_recovery: DraftRecovery::new(in_settings("recovery")),
             stream: None,
             set: SetEditor::new(launch.document, in_settings("recovery")),
             connection: Connection::new(&port, is_live, start_worker),

@@ -38,7 +38,7 @@ pub use self::launch::{Launch, Surroundings, Wake};
 use self::measuring::{MeasureFile, Measuring};
 use self::notices::Notices;
 pub use self::notices::{Notice, Severity};
-use self::panels::{PanelDraft, Shelf};
+use self::panels::{DraftRecovery, PanelDraft, Shelf};
 use self::set::{Leave, SetEditor};
 pub use self::settings::{MIN_WINDOW, Settings, Tab};
 pub use self::stream::{LiveStream, StreamCommand};
@@ -51,6 +51,7 @@ pub struct Workbench {
     shelf: Shelf,
     /// The panel that is open in the panel editor.
     draft: Option<PanelDraft>,
+    draft_recovery: DraftRecovery,
     set: SetEditor,
     /// It takes the place of the set, which stays open behind it.
     stream: Option<LiveStream>,
@@ -178,6 +179,7 @@ impl Workbench {
         self.watch_picture();
         self.notices.expire();
         self.update_set();
+        self.update_draft_copy();
         self.update_inspections();
         self.update_instruments();
         self.update_stream();
@@ -193,6 +195,7 @@ impl Workbench {
         let waits = [
             self.notices.next_expiry(),
             self.set.next_update(self.now()),
+            self.next_draft_copy(),
             self.stream
                 .as_ref()
                 .and_then(|stream| stream.next_update(self.now())),
@@ -205,6 +208,7 @@ impl Workbench {
     /// powered from here is off.
     pub fn close(&mut self, window_size: [u32; 2]) -> Result<(), crate::files::FileError> {
         self.set.close();
+        self.update_draft_copy();
         self.connection.close();
         self.instruments.close();
         self.settings.panel = Some(self.panel().name.clone());
@@ -225,7 +229,10 @@ impl Workbench {
 
     /// Opens a file of any kind that can be dropped on the window.
     fn open(&mut self, path: PathBuf) {
-        if matches!(self.dialog, Some(Dialog::Recover { .. })) {
+        if matches!(
+            self.dialog,
+            Some(Dialog::Recover { .. } | Dialog::RecoverDraft { .. })
+        ) {
             let name = path.display();
             return self
                 .notices

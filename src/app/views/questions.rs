@@ -17,6 +17,18 @@ pub fn show(context: &egui::Context, bench: &Workbench, out: &mut Outbox) {
             format!("{title}, with {steps} steps, had unsaved changes when its window ended."),
             ["Recover", "Later", "Discard"],
         ),
+        Some(Dialog::SaveDraft) if let Some(draft) = bench.draft() => (
+            format!("Save the changes to {}?", draft.panel.name),
+            "They will be lost if you do not.".to_owned(),
+            ["Save", "Keep editing", "Don’t save"],
+        ),
+        Some(Dialog::RecoverDraft { name }) => (
+            "Recover an unsaved panel?".to_owned(),
+            format!(
+                "{name} was open in the panel editor, with unsaved changes, when its window ended."
+            ),
+            ["Recover", "Later", "Discard"],
+        ),
         _ => return,
     };
     let mut answer = None;

@@ -77,6 +77,11 @@ impl Importing {
         importing
     }
 
+    pub(super) fn read(file: &Path) -> Result<Self, FileError> {
+        let timings = Source::file(file).and_then(Timings::read)?;
+        Ok(Self::of(file, timings))
+    }
+
     /// A file can be opened again, but text and choices would have to be made anew.
     pub(super) fn holds_edits(&self) -> bool {
         let has_choices = self.outcome.is_ok() && self.choices != Choices::default();

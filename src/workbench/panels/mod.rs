@@ -8,7 +8,10 @@ mod trial;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use self::draft::{DraftCommand, DraftFault, DraftPage, PanelDraft};
+pub(super) use self::draft::DraftRecovery;
+pub use self::draft::{
+    DraftCommand, DraftFault, DraftPage, FormRow, PanelDraft, has_generic_optics,
+};
 pub use self::importing::{ImportCommand, ImportFault, Imported, Importing};
 pub use self::shelf::Shelf;
 pub use self::trial::TrialTiming;
@@ -72,16 +75,15 @@ impl Workbench {
             }
             PanelCommand::Edit => self.draft = Some(PanelDraft::edit(&self.shelf)),
             PanelCommand::Copy => self.draft = Some(PanelDraft::copy(&chosen, &self.shelf)),
-            PanelCommand::Import => self.draft = Some(PanelDraft::import(&self.shelf)),
+            PanelCommand::Import => {
+                self.draft = Some(PanelDraft::importing(Importing::new(), &self.shelf))
+            }
             PanelCommand::ImportConnector(name) => {
                 let connector = self.connection.connectors().find(|it| it.name == name);
                 match connector.map(Timings::of_connector) {
                     Some(Ok(timings)) => {
-                        self.draft = Some(PanelDraft::from_timings(
-                            Path::new(&name),
-                            timings,
-                            &self.shelf,
-                        ))
+                        let importing = Importing::of(Path::new(&name), timings);
+                        self.draft = Some(PanelDraft::importing(importing, &self.shelf));
                     }
                     Some(Err(error)) => self.notices.error(error),
                     None => self.notices.error(format!("{name} has gone.")),
@@ -131,9 +133,8 @@ impl Workbench {
         let opened = if files::is_ron(path) || has_panel_text(path) {
             Panel::load(path).map(|panel| self.enlist(panel, path))
         } else {
-            let timings = Source::file(path).and_then(Timings::read);
-            timings.map(|timings| {
-                self.draft = Some(PanelDraft::from_timings(path, timings, &self.shelf))
+            Importing::read(path).map(|importing| {
+                self.draft = Some(PanelDraft::importing(importing, &self.shelf));
             })
         };
         if let Err(error) = opened {

@@ -118,7 +118,7 @@ impl Recovery {
 }
 
 impl Workbench {
-    /// Asks about the next set that a dead window has left, if there is one.
+    /// Asks about the next set that a dead window has left or, when there is none, the next panel.
     pub(in crate::workbench) fn offer_recovery(&mut self) {
         while let Some(slot) = self.set.recovery.copies.next_orphan() {
             match read(&slot) {
@@ -133,6 +133,7 @@ impl Workbench {
                 Err(error) => self.notices.error(CopyError::Read(error)),
             }
         }
+        self.offer_draft_recovery();
     }
 
     pub(in crate::workbench) fn answer_recovery(&mut self, answer: Answer) {

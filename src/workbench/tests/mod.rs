@@ -2,6 +2,7 @@
 
 mod bridge;
 mod care;
+mod drafts;
 pub mod imports;
 mod inspection;
 pub mod linux;

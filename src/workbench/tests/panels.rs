@@ -8,7 +8,7 @@ use crate::target::Grade;
 use crate::workbench::panels::{
     DraftCommand, DraftFault, DraftPage, ImportCommand, ImportFault, PanelCommand, TrialTiming,
 };
-use crate::workbench::{Command, Severity};
+use crate::workbench::{Answer, Command, Dialog, Severity};
 
 const MODELINE: &str = "9 480 482 523 525 272 274 284 286";
 
@@ -66,7 +66,7 @@ fn a_broken_text_is_not_saved_from_any_page() {
 }
 
 #[test]
-fn nothing_but_cancel_costs_a_drafts_edits() {
+fn a_drafts_edits_are_dropped_only_on_the_users_word() {
     let mut rig = Rig::with_set(&["red"]);
     let timing = VideoMode::of(rig.bench.panel()).unwrap().device_tree();
     let tree = rig.desk.write("board.dts", &timing);
@@ -81,7 +81,8 @@ fn nothing_but_cancel_costs_a_drafts_edits() {
     let drops = [tree.clone(), panel_file, set].map(Command::Open);
     let others = [
         PanelCommand::Import.into(),
-        DraftCommand::Dismiss.into(),
+        DraftCommand::Cancel.into(),
+        Answer::Cancel.into(),
         Command::Quit,
     ];
     for command in drops.into_iter().chain(others) {
@@ -90,8 +91,15 @@ fn nothing_but_cancel_costs_a_drafts_edits() {
     }
     rig.assert_notice(Severity::Warning, "holds edits");
 
-    // A draft with no edits gives way to a drop.
     rig.act(DraftCommand::Cancel);
+    assert_eq!(rig.bench.dialog(), Some(&Dialog::SaveDraft));
+    rig.act(Answer::Discard);
+    assert!(!rig.bench.is_modal() && saved_panels(&rig).is_empty());
+
+    // A draft with no edits closes with no question, and gives way to a drop.
+    rig.act(PanelCommand::Copy);
+    rig.act(DraftCommand::Cancel);
+    assert!(!rig.bench.is_modal());
     rig.act(PanelCommand::Import);
     rig.act(Command::Open(tree));
     assert!(text(&rig).contains("Imported TFT") && fault(&rig).is_none());
@@ -108,8 +116,8 @@ fn a_pasted_modeline_becomes_a_panel_that_is_edited_in_its_own_file() {
     rig.act(DraftCommand::Import(ImportCommand::Paste(
         MODELINE.to_owned(),
     )));
-    rig.act(DraftCommand::Dismiss);
-    rig.act(DraftCommand::Save);
+    rig.act(DraftCommand::Cancel);
+    rig.act(Answer::Keep);
     let shown = rig.bench.connection().report().on_panel.clone().unwrap();
     assert_eq!(
         (

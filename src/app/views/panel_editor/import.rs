@@ -53,7 +53,7 @@ fn guide(ui: &mut Ui) {
     widgets::subheading(ui, "The format is told from the content");
     ui.weak(format!("{}.", capitalised(&known_formats())));
     ui.add_space(6.0);
-    ui.weak("The timing replaces the other pages. All that it does not say is generic.");
+    ui.weak("What you type on the other pages is kept. All else that the timing does not say is generic.");
 }
 
 fn source(

@@ -25,10 +25,16 @@ pub fn show(context: &egui::Context, bench: &Workbench, out: &mut Outbox) {
             .id_salt(draft.page as u8)
             .min_scrolled_height(height)
             .max_height(height);
-        area.auto_shrink(false).show(ui, |ui| match draft.page {
-            DraftPage::Form => form_page(ui, draft, out),
-            DraftPage::Text => text_page(ui, draft, out),
-            DraftPage::Import => import::show(ui, &draft.importing, height, out),
+        area.auto_shrink(false).show(ui, |ui| {
+            if draft.page != DraftPage::Text && draft.is_form_locked() {
+                explain_lock(ui, out);
+                ui.disable();
+            }
+            match draft.page {
+                DraftPage::Form => form_page(ui, draft, out),
+                DraftPage::Text => text_page(ui, draft, out),
+                DraftPage::Import => import::show(ui, &draft.importing, height, out),
+            }
         });
         ui.separator();
         let fault = draft.fault(bench.shelf());
@@ -36,7 +42,7 @@ pub fn show(context: &egui::Context, bench: &Workbench, out: &mut Outbox) {
         ui.horizontal(|ui| widgets::from_right(ui, |ui| buttons(ui, bench, fault.is_none(), out)));
     });
     if is_dismissed {
-        out.push(DraftCommand::Dismiss);
+        out.push(DraftCommand::Cancel);
     }
 }
 
@@ -52,16 +58,18 @@ fn page_buttons(ui: &mut Ui, draft: &PanelDraft, out: &mut Outbox) {
     out.push_if_changed(page, draft.page, DraftCommand::Turn);
 }
 
+fn explain_lock(ui: &mut Ui, out: &mut Outbox) {
+    let text =
+        "The text under Whole file has a fault. Mend it there, or give it up to use this page.";
+    widgets::callout(ui, theme::CAUTION, text, |ui| {
+        let tip = "Goes back to the last text that was right";
+        out.tipped_button(ui, "Give up the text", tip, DraftCommand::RevertText);
+    });
+}
+
 fn form_page(ui: &mut Ui, draft: &PanelDraft, out: &mut Outbox) {
-    if draft.is_form_locked() {
-        let text = "The text under Whole file has a fault. Mend it there, or give it up for the figures below.";
-        widgets::callout(ui, theme::CAUTION, text, |ui| {
-            let tip = "Goes back to the last text that was right";
-            out.tipped_button(ui, "Give up the text", tip, DraftCommand::RevertText);
-        });
-    }
     let mut panel = draft.panel.clone();
-    ui.add_enabled_ui(!draft.is_form_locked(), |ui| form::show(ui, &mut panel));
+    form::show(ui, &mut panel);
     if panel != draft.panel {
         out.push(DraftCommand::SetFigures(Box::new(panel)));
     }

@@ -1,16 +1,24 @@
 //! A panel in the panel editor. Its text is what is saved, so the text is what is checked.
 
+mod assumed;
+mod merge;
+mod recovery;
+
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
+use self::assumed::TypedBoxes;
+pub use self::assumed::{FormRow, has_generic_optics};
+pub use self::recovery::DraftRecovery;
 use super::{ImportCommand, ImportFault, Importing, Shelf};
 use crate::files::{self, FileError};
-use crate::import::Timings;
-use crate::names::slug;
+use crate::names::{listed, slug};
 use crate::panel::Panel;
 use crate::target::{Grade, Profile, TimingReport};
-use crate::workbench::{TextFault, Workbench};
+use crate::workbench::{Dialog, TextFault, Workbench};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DraftPage {
     Form,
     Text,
@@ -26,9 +34,8 @@ pub enum DraftCommand {
     RevertText,
     Import(ImportCommand),
     Save,
+    /// Closes the editor. If it holds edits, the user is asked about them first.
     Cancel,
-    /// Closes the editor unless it holds edits, which a stray Escape or click must not cost.
-    Dismiss,
 }
 
 /// Why a draft cannot be saved.
@@ -63,8 +70,12 @@ pub struct PanelDraft {
     text_on_disk: Option<String>,
     /// A change of figures has written the text anew, without the comments that it had.
     has_lost_comments: bool,
-    /// What the imported timing last stood for.
-    imported: Option<Panel>,
+    /// The panel as the editor opened with it, or as the last import gave it. All that differs
+    /// from it is the user's.
+    unedited: Panel,
+    typed_boxes: TypedBoxes,
+    /// The typed fields that the last import has replaced.
+    replaced_fields: Vec<String>,
     /// The text was last changed by typing, and not through the form.
     is_typed: bool,
     /// What was odd in the timing that was imported.
@@ -81,7 +92,9 @@ impl PanelDraft {
             last_right_text: panel.to_ron(),
             text_on_disk: None,
             has_lost_comments: false,
-            imported: None,
+            unedited: panel.clone(),
+            typed_boxes: TypedBoxes::default(),
+            replaced_fields: Vec::new(),
             panel,
             importing: Importing::new(),
             text_fault: None,
@@ -118,17 +131,11 @@ impl PanelDraft {
         Self::new(panel)
     }
 
-    pub(super) fn import(shelf: &Shelf) -> Self {
-        Self {
-            page: DraftPage::Import,
-            ..Self::copy(shelf.chosen(), shelf)
-        }
-    }
-
-    pub(super) fn from_timings(source: &Path, timings: Timings, shelf: &Shelf) -> Self {
+    pub(super) fn importing(importing: Importing, shelf: &Shelf) -> Self {
         let mut draft = Self {
-            importing: Importing::of(source, timings),
-            ..Self::import(shelf)
+            page: DraftPage::Import,
+            importing,
+            ..Self::copy(shelf.chosen(), shelf)
         };
         draft.take_import(shelf);
         draft
@@ -139,7 +146,8 @@ impl PanelDraft {
         self.text_fault.as_ref()
     }
 
-    /// Whether the text holds typing that the form lacks, and that a change of figures would cost.
+    /// Whether the text holds typing that the form lacks, and that a change of figures or of the
+    /// imported timing would cost.
     pub fn is_form_locked(&self) -> bool {
         self.is_typed && self.text_fault.is_some()
     }
@@ -187,7 +195,13 @@ impl PanelDraft {
         let comments = self
             .has_lost_comments
             .then(|| "Changing the figures has dropped the comments in the text.".to_owned());
-        std::iter::once(summary)
+        let replaced = (!self.replaced_fields.is_empty()).then(|| {
+            let fields = listed(&self.replaced_fields, "and");
+            format!("The imported timing has replaced what was typed for {fields}.")
+        });
+        replaced
+            .into_iter()
+            .chain([summary])
             .chain(comments)
             .chain(violations)
             .chain(warnings)
@@ -205,6 +219,13 @@ impl PanelDraft {
         self.panel = panel;
         self.text_fault = self.parse().err();
         self.is_typed = false;
+    }
+
+    fn type_figures(&mut self, mut panel: Panel) {
+        panel.drop_outdated_notes(&self.panel);
+        self.typed_boxes.state_typed(&self.panel, &mut panel);
+        self.replaced_fields.clear();
+        self.set_figures(panel);
         self.is_edited = true;
     }
 
@@ -233,13 +254,24 @@ impl PanelDraft {
             return;
         };
         self.import_warnings.clone_from(&imported.import.warnings);
-        // A keystroke that leaves the timing as it is must not cost later edits.
-        if self.imported.as_ref() != Some(&imported.panel) {
-            let mut panel = imported.panel.clone();
-            self.imported = Some(panel.clone());
-            panel.name = shelf.unused_name(&panel.name);
-            self.set_figures(panel);
-            self.is_edited = false;
+        let mut imported = imported.panel.clone();
+        imported.name = shelf.unused_name(&imported.name);
+        // A keystroke that leaves the timing as it is must not cost the text its comments.
+        if imported == self.unedited {
+            return;
+        }
+        match merge::merge(&self.unedited, &self.panel, &imported) {
+            Ok(mut merged) => {
+                // What was typed over a datasheet's figures is now typed over generic ones.
+                self.typed_boxes.state_typed(&imported, &mut merged.panel);
+                self.replaced_fields = merged.replaced;
+                self.unedited = imported;
+                self.set_figures(merged.panel);
+            }
+            Err(error) => {
+                let cause = format!("This timing cannot be put in the edited panel: {error}");
+                self.importing.outcome = Err(ImportFault::Source(TextFault::Whole(cause)));
+            }
         }
     }
 
@@ -294,19 +326,17 @@ impl Workbench {
         let Some(draft) = &mut self.draft else {
             return;
         };
+        self.draft_recovery.revision += 1;
         match command {
             DraftCommand::Turn(page) => draft.page = page,
-            DraftCommand::SetFigures(_) if draft.is_form_locked() => {}
-            DraftCommand::SetFigures(mut panel) => {
-                panel.drop_outdated_notes(&draft.panel);
-                draft.set_figures(*panel);
-            }
+            DraftCommand::SetFigures(_) | DraftCommand::Import(_) if draft.is_form_locked() => {}
+            DraftCommand::SetFigures(panel) => draft.type_figures(*panel),
             DraftCommand::SetText(text) => draft.set_text(text),
             DraftCommand::RevertText => draft.revert_text(),
             DraftCommand::Import(command) => draft.dispatch_import(command, &self.shelf),
             DraftCommand::Save => self.save_draft(),
-            DraftCommand::Dismiss if draft.holds_edits() => {}
-            DraftCommand::Cancel | DraftCommand::Dismiss => self.draft = None,
+            DraftCommand::Cancel if draft.holds_edits() => self.dialog = Some(Dialog::SaveDraft),
+            DraftCommand::Cancel => self.draft = None,
         }
     }
 
@@ -320,7 +350,8 @@ impl Workbench {
         self.draft.is_none()
     }
 
-    fn save_draft(&mut self) {
+    pub(in crate::workbench) fn save_draft(&mut self) {
+        self.dialog.take_if(|dialog| *dialog == Dialog::SaveDraft);
         let folder = self.settings_path("panels");
         let Some(draft) = &mut self.draft else {
             return;

@@ -1,0 +1,119 @@
+//! Which rows of the panel editor's form hold assumed values, and when they cease to.
+
+use std::collections::BTreeSet;
+
+use crate::panel::{CHOSEN, Chromaticity, Panel, PanelFigure, Sourced, Timing, TimingPart};
+
+const GENERIC: &str = "Generic, and not this panel's own.";
+
+/// A row of the form whose value may be assumed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FormRow {
+    Figure(PanelFigure),
+    Timing(TimingPart),
+    VsyncLead,
+    FirstDot,
+}
+
+impl FormRow {
+    /// Why the row's value is assumed, unless a source or the user has stated it.
+    pub fn assumption(self, panel: &Panel) -> Option<&str> {
+        let reason = match (self, &panel.timing) {
+            (Self::Figure(figure), _) if panel.is_assumed(figure) => Some(GENERIC),
+            (Self::Figure(PanelFigure::DotOrder), _) => panel.notes.dot_order_inferred.as_deref(),
+            (Self::Figure(PanelFigure::ViewingAngles), _) => panel.optical.viewing_deg.reason(),
+            (Self::Figure(PanelFigure::GrayInversion), _) => panel.optical.gray_inversion.reason(),
+            (Self::Figure(PanelFigure::Gamma), _) => panel.optical.gamma.reason(),
+            (Self::Timing(part), _) => panel.assumption(part),
+            (Self::VsyncLead, Timing::Tft(tft)) => tft.vsync_lead_clocks.reason(),
+            (Self::FirstDot, Timing::DualStn(stn)) => stn.first_dot.reason(),
+            _ => None,
+        };
+        reason.filter(|&reason| reason != CHOSEN)
+    }
+
+    /// Takes the row's present value for the user's own.
+    pub fn confirm(self, panel: &mut Panel) {
+        fn choose<T: Copy>(figure: &mut Sourced<T>) {
+            *figure = Sourced::Inferred(*figure.value(), CHOSEN.to_owned());
+        }
+        match (self, &mut panel.timing) {
+            (Self::VsyncLead, Timing::Tft(tft)) => choose(&mut tft.vsync_lead_clocks),
+            (Self::FirstDot, Timing::DualStn(stn)) => choose(&mut stn.first_dot),
+            (Self::VsyncLead | Self::FirstDot, _) => {}
+            (Self::Timing(part), _) => panel.assume(part, CHOSEN),
+            (Self::Figure(figure), _) => {
+                panel.state(figure);
+                match figure {
+                    PanelFigure::DotOrder => {
+                        panel.notes.dot_order_inferred = Some(CHOSEN.to_owned());
+                    }
+                    PanelFigure::ViewingAngles => choose(&mut panel.optical.viewing_deg),
+                    PanelFigure::GrayInversion => choose(&mut panel.optical.gray_inversion),
+                    PanelFigure::Gamma => choose(&mut panel.optical.gamma),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Whether any optical figure of the form is still a generic one.
+pub fn has_generic_optics(panel: &Panel) -> bool {
+    let is_optical = |figure| !matches!(figure, PanelFigure::DotPitch | PanelFigure::DotOrder);
+    let mut figures = boxes(panel).into_iter();
+    figures.any(|(figure, _)| is_optical(figure) && panel.is_assumed(figure))
+}
+
+/// The boxes that the user has typed in, each by its figure and its place in the row.
+#[derive(Default)]
+pub struct TypedBoxes(BTreeSet<(PanelFigure, usize)>);
+
+impl TypedBoxes {
+    /// Takes note of the boxes that differ from those of `before`, and states each figure of
+    /// `panel` that has had all of its boxes typed. A typed x does not vouch for a generic y.
+    pub fn state_typed(&mut self, before: &Panel, panel: &mut Panel) {
+        for ((figure, old), (_, new)) in boxes(before).into_iter().zip(boxes(panel)) {
+            let changed = (0..new.len()).filter(|&place| old[place] != new[place]);
+            self.0.extend(changed.map(|place| (figure, place)));
+            if (0..new.len()).all(|place| self.0.contains(&(figure, place))) {
+                panel.state(figure);
+            }
+        }
+    }
+}
+
+/// The typical values of each figure. A choice is given as its place in its list.
+fn boxes(panel: &Panel) -> [(PanelFigure, Vec<f64>); 15] {
+    let optical = &panel.optical;
+    let pitch_mm = panel.mechanical.dot_pitch_mm;
+    let deg = optical.viewing_deg.value();
+    let xy = |colour: Chromaticity| vec![colour.x.typ, colour.y.typ];
+    let choice = |place: u8| vec![f64::from(place)];
+    [
+        (PanelFigure::DotPitch, vec![pitch_mm.width, pitch_mm.height]),
+        (
+            PanelFigure::DotOrder,
+            choice(panel.mechanical.dot_order as u8),
+        ),
+        (PanelFigure::Brightness, vec![optical.brightness_cd_m2.typ]),
+        (PanelFigure::Contrast, vec![optical.contrast.typ]),
+        (PanelFigure::Red, xy(optical.red)),
+        (PanelFigure::Green, xy(optical.green)),
+        (PanelFigure::Blue, xy(optical.blue)),
+        (PanelFigure::White, xy(optical.white)),
+        (
+            PanelFigure::ViewingAngles,
+            vec![deg.up, deg.down, deg.left, deg.right],
+        ),
+        (PanelFigure::ViewingContrast, vec![optical.viewing_contrast]),
+        (
+            PanelFigure::GrayInversion,
+            choice(*optical.gray_inversion.value() as u8),
+        ),
+        (PanelFigure::Gamma, vec![*optical.gamma.value()]),
+        (PanelFigure::Mode, choice(optical.mode as u8)),
+        (PanelFigure::Rise, vec![optical.rise_ms.typ]),
+        (PanelFigure::Fall, vec![optical.fall_ms.typ]),
+    ]
+}
