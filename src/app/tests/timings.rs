@@ -3,7 +3,7 @@
 use bevy_egui::egui::accesskit::Role;
 
 use super::User;
-use crate::panel::TimingPart;
+use crate::panel::{PanelFigure, TimingPart};
 use crate::workbench::Command;
 use crate::workbench::tests::Rig;
 use crate::workbench::tests::imports::fixture;
@@ -43,4 +43,22 @@ fn the_timing_tab_exports_the_timing_that_is_being_tried() {
     user.click_beside("ENAB, sampling edge", Role::ComboBox);
     user.click("active low");
     assert!(exported(&user).contains("vsync-invert,de-invert"));
+}
+
+#[test]
+fn the_figures_page_marks_each_assumed_row_until_it_is_typed_or_confirmed() {
+    let mut user = User::with_window(Rig::with_set(&["red"]), [1280.0, 1080.0]);
+    user.dispatch(Command::Open(fixture("kmsprint.txt")));
+    user.click("Figures");
+    let assumed = user.all("ASSUMED").len();
+    user.enter("Bits a dot", "8");
+    user.click("Confirm Contrast");
+    assert_eq!(user.all("ASSUMED").len(), assumed - 2);
+    user.click("Import a timing");
+    user.click("Confirm the sampling edge");
+    user.click("Cancel");
+    user.click("Save");
+    let panel = user.bench().panel();
+    assert_eq!(panel.pixels.bits_per_dot, 8);
+    assert!(!panel.is_assumed(PanelFigure::Contrast) && panel.is_assumed(PanelFigure::Brightness));
 }

@@ -4,178 +4,259 @@ use bevy_egui::egui::{self, Ui};
 
 use crate::app::widgets::number_box::{number, optional};
 use crate::app::widgets::timing_fields::{EDGES, ENABLES, LEVELS, blanking_fields};
-use crate::app::widgets::{self, choose, wide_field as field};
+use crate::app::widgets::{self, choose, theme, wide_field as field};
 use crate::numbers::Unit;
 use crate::panel::validate::MAX_SIDE_PIXELS;
 use crate::panel::{
-    DotOrder, FirstDot, Limits, Mode, Optical, Panel, Rating, Side, Sourced, TftTiming, Timing,
+    Chromaticity, DotOrder, FirstDot, Limits, Mode, Optical, Panel, PanelFigure, Rating, Side,
+    Sourced, TftTiming, Timing, TimingPart,
 };
+use crate::workbench::panels::{FormRow, has_generic_optics};
+
+/// The badges line up after this much room for a row's boxes.
+const CONTROL_WIDTH: f32 = 210.0;
+
+/// Draws the rows, and marks those whose values are assumed.
+struct Form<'a> {
+    /// The panel before this frame's changes.
+    before: &'a Panel,
+    /// The row whose badge was clicked.
+    confirmed: Option<FormRow>,
+}
 
 pub fn show(ui: &mut Ui, panel: &mut Panel) {
+    let before = panel.clone();
+    let mut form = Form {
+        before: &before,
+        confirmed: None,
+    };
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.columns_const(|[left, right]| {
-        identity(left, panel);
-        optics(left, &mut panel.optical);
-        match &mut panel.timing {
-            Timing::Tft(tft) => tft_timing(right, tft),
-            Timing::DualStn(stn) => {
-                widgets::subheading(right, "Timing: min, typ, max");
-                rating(right, "Frame rate, Hz", &mut stn.refresh_hz, Unit::HZ);
-                rating(right, "Clock, MHz", &mut stn.clock_mhz, Unit::MHZ);
-                let lines = [(FirstDot::D7, "D7"), (FirstDot::D0, "D0")];
-                sourced(right, "Leftmost dot on", &mut stn.first_dot, |ui, line| {
-                    choose(ui, "first dot", line, &lines)
-                });
-                if let Some(hz) = panel.notes.driven_refresh_hz
-                    && right
-                        .button(format!("Drop the trial frame rate of {hz} Hz"))
-                        .clicked()
-                {
-                    panel.notes.driven_refresh_hz = None;
-                }
-            }
-        }
+        form.identity(left, panel);
+        form.optics(left, &mut panel.optical);
+        form.timing(right, panel);
     });
+    if let Some(row) = form.confirmed {
+        row.confirm(panel);
+    }
 }
 
-fn identity(ui: &mut Ui, panel: &mut Panel) {
-    widgets::subheading(ui, "Panel");
-    for (label, text) in [("Name", &mut panel.name), ("Summary", &mut panel.summary)] {
+impl Form<'_> {
+    fn row(&mut self, ui: &mut Ui, label: &str, row: FormRow, controls: impl FnOnce(&mut Ui)) {
+        let assumption = row.assumption(self.before);
         field(ui, label, |ui| {
-            ui.add(
-                egui::TextEdit::singleline(text)
-                    .char_limit(120)
-                    .margin(egui::vec2(6.0, 4.0)),
-            )
-        });
-    }
-    let is_tft = !panel.uses_frame_rate_control();
-    panel.reshape(|pixels, pitch_mm| {
-        field(ui, "Pixels", |ui| {
-            number(ui, &mut pixels.width, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
-            number(ui, &mut pixels.height, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
-        });
-        ui.add_enabled_ui(is_tft, |ui| {
-            field(ui, "Bits a dot", |ui| {
-                number(ui, &mut pixels.bits_per_dot, 1..=8, Unit::PLAIN)
-            })
-        });
-        field(ui, "Dot pitch, mm", |ui| {
-            number(ui, &mut pitch_mm.width, 0.001..=2.0, Unit::MM);
-            number(ui, &mut pitch_mm.height, 0.001..=2.0, Unit::MM);
-        });
-    });
-    let orders = [(DotOrder::Rgb, "RGB"), (DotOrder::Bgr, "BGR")];
-    let (order, reason) = (
-        &mut panel.mechanical.dot_order,
-        &mut panel.notes.dot_order_inferred,
-    );
-    let mut figure = match reason.take() {
-        Some(reason) => Sourced::Inferred(*order, reason),
-        None => Sourced::Stated(*order),
-    };
-    sourced(ui, "Dot order", &mut figure, |ui, order| {
-        choose(ui, "order", order, &orders)
-    });
-    *order = *figure.value();
-    *reason = figure.reason().map(str::to_owned);
-}
-
-fn optics(ui: &mut Ui, optical: &mut Optical) {
-    widgets::subheading(ui, "Optics: three boxes are min, typ, max");
-    ui.checkbox(
-        &mut optical.generic,
-        "Generic: not from this panel's datasheet",
-    );
-    rating(
-        ui,
-        "Brightness, cd/m²",
-        &mut optical.brightness_cd_m2,
-        Unit::CD_M2,
-    );
-    rating(ui, "Contrast", &mut optical.contrast, Unit::RATIO);
-    for (label, colour) in [
-        ("Red", &mut optical.red),
-        ("Green", &mut optical.green),
-        ("Blue", &mut optical.blue),
-        ("White", &mut optical.white),
-    ] {
-        field(ui, &format!("{label} x, y"), |ui| {
-            for axis in [&mut colour.x, &mut colour.y] {
-                // The tolerance moves with the typical value.
-                let before = axis.typ;
-                number(ui, &mut axis.typ, 0.0..=1.0, Unit::PLAIN);
-                for limit in [&mut axis.min, &mut axis.max]
-                    .into_iter()
-                    .flatten()
-                    .filter(|_| axis.typ != before)
-                {
-                    *limit = ((*limit + axis.typ - before) * 1e6).round() / 1e6;
-                }
+            if assumption.is_some() {
+                ui.visuals_mut().override_text_color = Some(theme::CAUTION);
+            }
+            let start = ui.cursor().left();
+            controls(ui);
+            let Some(reason) = assumption else {
+                return;
+            };
+            ui.add_space((start + CONTROL_WIDTH - ui.cursor().left()).max(0.0));
+            let badge = widgets::badge(ui, "ASSUMED", theme::CAUTION);
+            let button = ui.interact(badge.rect, badge.id.with("confirm"), egui::Sense::click());
+            widgets::name(
+                &button,
+                egui::WidgetType::Button,
+                &format!("Confirm {label}"),
+            );
+            let tip =
+                format!("{reason}\nType the right value, or click here if it is right as it is.");
+            let button = button.on_hover_cursor(egui::CursorIcon::PointingHand);
+            if button.on_hover_text(tip).clicked() {
+                self.confirmed = Some(row);
             }
         });
     }
-    sourced(
-        ui,
-        "View ↑ ↓ ← →, °",
-        &mut optical.viewing_deg,
-        |ui, deg| {
-            for side in [&mut deg.up, &mut deg.down, &mut deg.left, &mut deg.right] {
-                number(ui, side, 1.0..=89.0, Unit::DEGREES);
+
+    fn figure(
+        &mut self,
+        ui: &mut Ui,
+        label: &str,
+        figure: PanelFigure,
+        controls: impl FnOnce(&mut Ui),
+    ) {
+        self.row(ui, label, FormRow::Figure(figure), controls);
+    }
+
+    fn part(&mut self, ui: &mut Ui, label: &str, part: TimingPart, controls: impl FnOnce(&mut Ui)) {
+        self.row(ui, label, FormRow::Timing(part), controls);
+    }
+
+    fn identity(&mut self, ui: &mut Ui, panel: &mut Panel) {
+        widgets::subheading(ui, "Panel");
+        for (label, text) in [("Name", &mut panel.name), ("Summary", &mut panel.summary)] {
+            field(ui, label, |ui| {
+                ui.add(
+                    egui::TextEdit::singleline(text)
+                        .char_limit(120)
+                        .margin(egui::vec2(6.0, 4.0)),
+                )
+            });
+        }
+        let is_tft = !panel.uses_frame_rate_control();
+        panel.reshape(|pixels, pitch_mm| {
+            field(ui, "Pixels", |ui| {
+                number(ui, &mut pixels.width, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
+                number(ui, &mut pixels.height, 1..=MAX_SIDE_PIXELS, Unit::PIXELS);
+            });
+            ui.add_enabled_ui(is_tft, |ui| {
+                self.part(ui, "Bits a dot", TimingPart::Depth, |ui| {
+                    number(ui, &mut pixels.bits_per_dot, 1..=8, Unit::PLAIN);
+                });
+            });
+            self.figure(ui, "Dot pitch, mm", PanelFigure::DotPitch, |ui| {
+                number(ui, &mut pitch_mm.width, 0.001..=2.0, Unit::MM);
+                number(ui, &mut pitch_mm.height, 0.001..=2.0, Unit::MM);
+            });
+        });
+        let orders = [(DotOrder::Rgb, "RGB"), (DotOrder::Bgr, "BGR")];
+        self.figure(ui, "Dot order", PanelFigure::DotOrder, |ui| {
+            choose(ui, "order", &mut panel.mechanical.dot_order, &orders);
+        });
+        if panel.mechanical.dot_order != self.before.mechanical.dot_order {
+            self.confirmed = Some(FormRow::Figure(PanelFigure::DotOrder));
+        }
+    }
+
+    fn optics(&mut self, ui: &mut Ui, optical: &mut Optical) {
+        widgets::subheading(ui, "Optics: three boxes are min, typ, max");
+        let generic = egui::Checkbox::new(
+            &mut optical.generic,
+            "Generic: not from this panel's datasheet",
+        );
+        ui.add_enabled(!has_generic_optics(self.before), generic)
+            .on_hover_text("An inspection judges no reading of light by generic optics")
+            .on_disabled_hover_text("Type or confirm each assumed figure below first");
+        self.figure(ui, "Brightness, cd/m²", PanelFigure::Brightness, |ui| {
+            rating(ui, &mut optical.brightness_cd_m2, Unit::CD_M2);
+        });
+        self.figure(ui, "Contrast", PanelFigure::Contrast, |ui| {
+            rating(ui, &mut optical.contrast, Unit::RATIO);
+        });
+        for (label, figure, colour) in [
+            ("Red x, y", PanelFigure::Red, &mut optical.red),
+            ("Green x, y", PanelFigure::Green, &mut optical.green),
+            ("Blue x, y", PanelFigure::Blue, &mut optical.blue),
+            ("White x, y", PanelFigure::White, &mut optical.white),
+        ] {
+            self.figure(ui, label, figure, |ui| chromaticity(ui, colour));
+        }
+        edit_sourced(&mut optical.viewing_deg, |deg| {
+            for (label, sides) in [
+                ("View up, down, °", [&mut deg.up, &mut deg.down]),
+                ("View left, right, °", [&mut deg.left, &mut deg.right]),
+            ] {
+                self.figure(ui, label, PanelFigure::ViewingAngles, |ui| {
+                    for side in sides {
+                        number(ui, side, 1.0..=89.0, Unit::DEGREES);
+                    }
+                });
             }
-        },
-    );
-    field(ui, "… to a contrast of", |ui| {
-        number(ui, &mut optical.viewing_contrast, 1.1..=100.0, Unit::RATIO)
-    });
-    let sides = [(Side::Below, "below"), (Side::Above, "above")];
-    sourced(
-        ui,
-        "Grays invert from",
-        &mut optical.gray_inversion,
-        |ui, side| choose(ui, "side", side, &sides),
-    );
-    sourced(ui, "Gamma", &mut optical.gamma, |ui, gamma| {
-        number(ui, gamma, 0.5..=4.0, Unit::PLAIN)
-    });
-    let modes = [
-        (Mode::NormallyWhite, "white"),
-        (Mode::NormallyBlack, "black"),
-    ];
-    field(ui, "Undriven", |ui| {
-        choose(ui, "mode", &mut optical.mode, &modes)
-    });
-    rating(ui, "Rise, ms", &mut optical.rise_ms, Unit::MS);
-    rating(ui, "Fall, ms", &mut optical.fall_ms, Unit::MS);
+        });
+        self.figure(
+            ui,
+            "… to a contrast of",
+            PanelFigure::ViewingContrast,
+            |ui| {
+                number(ui, &mut optical.viewing_contrast, 1.1..=100.0, Unit::RATIO);
+            },
+        );
+        let sides = [(Side::Below, "below"), (Side::Above, "above")];
+        self.figure(ui, "Grays invert from", PanelFigure::GrayInversion, |ui| {
+            edit_sourced(&mut optical.gray_inversion, |side| {
+                choose(ui, "side", side, &sides)
+            });
+        });
+        self.figure(ui, "Gamma", PanelFigure::Gamma, |ui| {
+            edit_sourced(&mut optical.gamma, |gamma| {
+                number(ui, gamma, 0.5..=4.0, Unit::PLAIN)
+            });
+        });
+        let modes = [
+            (Mode::NormallyWhite, "white"),
+            (Mode::NormallyBlack, "black"),
+        ];
+        self.figure(ui, "Undriven", PanelFigure::Mode, |ui| {
+            choose(ui, "mode", &mut optical.mode, &modes);
+        });
+        self.figure(ui, "Rise, ms", PanelFigure::Rise, |ui| {
+            rating(ui, &mut optical.rise_ms, Unit::MS);
+        });
+        self.figure(ui, "Fall, ms", PanelFigure::Fall, |ui| {
+            rating(ui, &mut optical.fall_ms, Unit::MS);
+        });
+    }
+
+    fn timing(&mut self, ui: &mut Ui, panel: &mut Panel) {
+        let stn = match &mut panel.timing {
+            Timing::Tft(tft) => return self.tft_timing(ui, tft),
+            Timing::DualStn(stn) => stn,
+        };
+        widgets::subheading(ui, "Timing: min, typ, max");
+        field(ui, "Frame rate, Hz", |ui| {
+            rating(ui, &mut stn.refresh_hz, Unit::HZ)
+        });
+        field(ui, "Clock, MHz", |ui| {
+            rating(ui, &mut stn.clock_mhz, Unit::MHZ)
+        });
+        let lines = [(FirstDot::D7, "D7"), (FirstDot::D0, "D0")];
+        self.row(ui, "Leftmost dot on", FormRow::FirstDot, |ui| {
+            edit_sourced(&mut stn.first_dot, |line| {
+                choose(ui, "first dot", line, &lines)
+            });
+        });
+        if let Some(hz) = panel.notes.driven_refresh_hz
+            && ui
+                .button(format!("Drop the trial frame rate of {hz} Hz"))
+                .clicked()
+        {
+            panel.notes.driven_refresh_hz = None;
+        }
+    }
+
+    fn tft_timing(&mut self, ui: &mut Ui, tft: &mut TftTiming) {
+        widgets::subheading(ui, "Timing: sync, back porch, front porch");
+        self.part(ui, "Line, clocks", TimingPart::Line, |ui| {
+            edit_sourced(&mut tft.horizontal, |line| {
+                blanking_fields(ui, line, Unit::CLOCKS)
+            });
+        });
+        self.part(ui, "Frame, lines", TimingPart::Frame, |ui| {
+            edit_sourced(&mut tft.vertical, |frame| {
+                blanking_fields(ui, frame, Unit::LINES)
+            });
+        });
+        self.part(ui, "HSYNC", TimingPart::Hsync, |ui| {
+            choose(ui, "hsync", &mut tft.hsync_level, &LEVELS);
+        });
+        self.part(ui, "VSYNC", TimingPart::Vsync, |ui| {
+            choose(ui, "vsync", &mut tft.vsync_level, &LEVELS);
+        });
+        self.part(ui, "ENAB", TimingPart::Enable, |ui| {
+            choose(ui, "enable", &mut tft.enable, &ENABLES);
+        });
+        self.part(ui, "Sampling edge", TimingPart::Edge, |ui| {
+            edit_sourced(&mut tft.sampling_edge, |edge| {
+                choose(ui, "edge", edge, &EDGES)
+            });
+        });
+        self.row(ui, "VSYNC leads, clocks", FormRow::VsyncLead, |ui| {
+            edit_sourced(&mut tft.vsync_lead_clocks, |clocks| {
+                number(ui, clocks, 0..=u16::MAX, Unit::CLOCKS);
+            });
+        });
+
+        widgets::subheading(ui, "Limits: min, typ, max");
+        self.part(ui, "Clock, MHz", TimingPart::Clock, |ui| {
+            rating(ui, &mut tft.clock_mhz, Unit::MHZ);
+        });
+        tft_limits(ui, tft);
+    }
 }
 
-fn tft_timing(ui: &mut Ui, tft: &mut TftTiming) {
-    widgets::subheading(ui, "Timing: sync, back porch, front porch");
-    sourced(ui, "Line, clocks", &mut tft.horizontal, |ui, blanking| {
-        blanking_fields(ui, blanking, Unit::CLOCKS)
-    });
-    sourced(ui, "Frame, lines", &mut tft.vertical, |ui, blanking| {
-        blanking_fields(ui, blanking, Unit::LINES)
-    });
-    field(ui, "HSYNC, VSYNC", |ui| {
-        choose(ui, "hsync", &mut tft.hsync_level, &LEVELS);
-        choose(ui, "vsync", &mut tft.vsync_level, &LEVELS);
-    });
-    field(ui, "ENAB", |ui| {
-        choose(ui, "enable", &mut tft.enable, &ENABLES)
-    });
-    sourced(ui, "Sampling edge", &mut tft.sampling_edge, |ui, edge| {
-        choose(ui, "edge", edge, &EDGES)
-    });
-    sourced(
-        ui,
-        "VSYNC leads, clocks",
-        &mut tft.vsync_lead_clocks,
-        |ui, clocks| number(ui, clocks, 0..=u16::MAX, Unit::CLOCKS),
-    );
-
-    widgets::subheading(ui, "Limits: min, typ, max");
-    rating(ui, "Clock, MHz", &mut tft.clock_mhz, Unit::MHZ);
+fn tft_limits(ui: &mut Ui, tft: &mut TftTiming) {
     for (label, figure, unit) in [
         ("Line, µs", &mut tft.line_us, Unit::US),
         ("Line, clocks", &mut tft.line_clocks, Unit::CLOCKS),
@@ -205,24 +286,27 @@ fn tft_timing(ui: &mut Ui, tft: &mut TftTiming) {
 }
 
 /// A value that the user changes is no longer the datasheet's, nor the reading that was made of it.
-fn sourced<T: Clone + PartialEq>(
-    ui: &mut Ui,
-    label: &str,
-    figure: &mut Sourced<T>,
-    edit: impl FnOnce(&mut Ui, &mut T),
-) {
+fn edit_sourced<T: Clone + PartialEq>(figure: &mut Sourced<T>, edit: impl FnOnce(&mut T)) {
     let mut value = figure.value().clone();
-    let row = field(ui, label, |ui| edit(ui, &mut value));
-    if let Some(reason) = figure.reason() {
-        row.response.on_hover_text(format!("Inferred. {reason}"));
-    }
+    edit(&mut value);
     figure.choose(value);
 }
 
-fn rating(ui: &mut Ui, label: &str, rating: &mut Rating, unit: Unit) {
-    field(ui, label, |ui| {
-        optional(ui, &mut rating.min, unit);
-        number(ui, &mut rating.typ, 0.0..=f64::MAX, unit);
-        optional(ui, &mut rating.max, unit);
-    });
+fn chromaticity(ui: &mut Ui, colour: &mut Chromaticity) {
+    for axis in [&mut colour.x, &mut colour.y] {
+        let before = axis.typ;
+        number(ui, &mut axis.typ, 0.0..=1.0, Unit::PLAIN);
+        // The tolerance moves with the typical value.
+        if axis.typ != before {
+            for limit in [&mut axis.min, &mut axis.max].into_iter().flatten() {
+                *limit = ((*limit + axis.typ - before) * 1e6).round() / 1e6;
+            }
+        }
+    }
+}
+
+fn rating(ui: &mut Ui, rating: &mut Rating, unit: Unit) {
+    optional(ui, &mut rating.min, unit);
+    number(ui, &mut rating.typ, 0.0..=f64::MAX, unit);
+    optional(ui, &mut rating.max, unit);
 }
