@@ -17,8 +17,8 @@ pub fn show(context: &egui::Context, bench: &Workbench, out: &mut Outbox) {
             format!("{title}, with {steps} steps, had unsaved changes when its window ended."),
             ["Recover", "Later", "Discard"],
         ),
-        Some(Dialog::SaveDraft) if let Some(draft) = bench.draft() => (
-            format!("Save the changes to {}?", draft.panel.name),
+        Some(Dialog::SaveDraft) => (
+            "Save the changes to this panel?".to_owned(),
             "They will be lost if you do not.".to_owned(),
             ["Save", "Keep editing", "Don’t save"],
         ),

@@ -9,9 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(super) use self::draft::DraftRecovery;
-pub use self::draft::{
-    DraftCommand, DraftFault, DraftPage, FormRow, PanelDraft, has_generic_optics,
-};
+pub use self::draft::{DraftCommand, DraftFault, DraftPage, FormRow, PanelDraft};
 pub use self::importing::{ImportCommand, ImportFault, Imported, Importing};
 pub use self::shelf::Shelf;
 pub use self::trial::TrialTiming;

@@ -9,7 +9,7 @@ use super::{Rig, STN, TFT};
 use crate::import::Choices;
 use crate::panel::{Panel, PanelFigure, TftTiming, Timing, TimingPart};
 use crate::workbench::panels::{
-    DraftCommand, DraftPage, FormRow, ImportCommand, PanelCommand, PanelDraft, has_generic_optics,
+    DraftCommand, DraftPage, FormRow, ImportCommand, PanelCommand, PanelDraft,
 };
 use crate::workbench::{Answer, Command, Dialog};
 
@@ -153,7 +153,7 @@ fn a_figure_is_assumed_until_each_of_its_boxes_is_typed_or_it_is_confirmed() {
     ] {
         assert_eq!(is_assumed(panel, figure), expected, "{figure:?}");
     }
-    assert!(has_generic_optics(panel));
+    assert!(draft(&rig).must_stay_generic());
 }
 
 /// Lets the copy be written, ends the window as a crash does, and starts another.

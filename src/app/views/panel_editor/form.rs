@@ -11,23 +11,23 @@ use crate::panel::{
     Chromaticity, DotOrder, FirstDot, Limits, Mode, Optical, Panel, PanelFigure, Rating, Side,
     Sourced, TftTiming, Timing, TimingPart,
 };
-use crate::workbench::panels::{FormRow, has_generic_optics};
+use crate::workbench::panels::{FormRow, PanelDraft};
 
 /// The badges line up after this much room for a row's boxes.
 const CONTROL_WIDTH: f32 = 210.0;
 
 /// Draws the rows, and marks those whose values are assumed.
 struct Form<'a> {
-    /// The panel before this frame's changes.
-    before: &'a Panel,
+    /// Its panel lacks this frame's changes.
+    draft: &'a PanelDraft,
     /// The row whose badge was clicked.
     confirmed: Option<FormRow>,
 }
 
-pub fn show(ui: &mut Ui, panel: &mut Panel) {
-    let before = panel.clone();
+/// Edits `panel`, which is a copy of the draft's.
+pub fn show(ui: &mut Ui, draft: &PanelDraft, panel: &mut Panel) {
     let mut form = Form {
-        before: &before,
+        draft,
         confirmed: None,
     };
     ui.spacing_mut().item_spacing.y = 4.0;
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, panel: &mut Panel) {
 
 impl Form<'_> {
     fn row(&mut self, ui: &mut Ui, label: &str, row: FormRow, controls: impl FnOnce(&mut Ui)) {
-        let assumption = row.assumption(self.before);
+        let assumption = row.assumption(&self.draft.panel);
         field(ui, label, |ui| {
             if assumption.is_some() {
                 ui.visuals_mut().override_text_color = Some(theme::CAUTION);
@@ -115,7 +115,7 @@ impl Form<'_> {
         self.figure(ui, "Dot order", PanelFigure::DotOrder, |ui| {
             choose(ui, "order", &mut panel.mechanical.dot_order, &orders);
         });
-        if panel.mechanical.dot_order != self.before.mechanical.dot_order {
+        if panel.mechanical.dot_order != self.draft.panel.mechanical.dot_order {
             self.confirmed = Some(FormRow::Figure(PanelFigure::DotOrder));
         }
     }
@@ -126,7 +126,7 @@ impl Form<'_> {
             &mut optical.generic,
             "Generic: not from this panel's datasheet",
         );
-        ui.add_enabled(!has_generic_optics(self.before), generic)
+        ui.add_enabled(!self.draft.must_stay_generic(), generic)
             .on_hover_text("An inspection judges no reading of light by generic optics")
             .on_disabled_hover_text("Type or confirm each assumed figure below first");
         self.figure(ui, "Brightness, cd/m²", PanelFigure::Brightness, |ui| {

@@ -69,7 +69,7 @@ fn explain_lock(ui: &mut Ui, out: &mut Outbox) {
 
 fn form_page(ui: &mut Ui, draft: &PanelDraft, out: &mut Outbox) {
     let mut panel = draft.panel.clone();
-    form::show(ui, &mut panel);
+    form::show(ui, draft, &mut panel);
     if panel != draft.panel {
         out.push(DraftCommand::SetFigures(Box::new(panel)));
     }

@@ -59,7 +59,7 @@ impl FormRow {
 }
 
 /// Whether any optical figure of the form is still a generic one.
-pub fn has_generic_optics(panel: &Panel) -> bool {
+pub(super) fn has_generic_optics(panel: &Panel) -> bool {
     let is_optical = |figure| !matches!(figure, PanelFigure::DotPitch | PanelFigure::DotOrder);
     let mut figures = boxes(panel).into_iter();
     figures.any(|(figure, _)| is_optical(figure) && panel.is_assumed(figure))

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use self::assumed::TypedBoxes;
-pub use self::assumed::{FormRow, has_generic_optics};
+pub use self::assumed::FormRow;
+use self::assumed::{TypedBoxes, has_generic_optics};
 pub use self::recovery::DraftRecovery;
 use super::{ImportCommand, ImportFault, Importing, Shelf};
 use crate::files::{self, FileError};
@@ -150,6 +150,12 @@ impl PanelDraft {
     /// imported timing would cost.
     pub fn is_form_locked(&self) -> bool {
         self.is_typed && self.text_fault.is_some()
+    }
+
+    /// Whether one tick would turn generic optics into a datasheet's, although the user has not
+    /// stated them all. A tick that the user has set can be taken back.
+    pub fn must_stay_generic(&self) -> bool {
+        self.unedited.optical.generic && has_generic_optics(&self.panel)
     }
 
     pub fn fault(&self, shelf: &Shelf) -> Option<DraftFault> {
