@@ -98,11 +98,15 @@ impl Workbench {
     pub(super) fn announce_mismatches(&mut self) {
         let mut texts = Vec::new();
         if self.connection.report().identity.is_some() {
-            texts.extend(self.mismatches().into_iter().map(|(_, text)| text));
+            let mismatches = self.mismatches().into_iter();
+            texts.extend(mismatches.map(|(_, text)| capitalised(&text) + "."));
+        }
+        for outdated in self.announced.iter().filter(|text| !texts.contains(text)) {
+            self.notices.dismiss(outdated);
         }
         for text in &texts {
             if !self.announced.contains(text) {
-                self.notices.warning(capitalised(text) + ".");
+                self.notices.warning(text);
             }
         }
         self.announced = texts;
