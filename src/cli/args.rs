@@ -84,7 +84,7 @@ pub enum Command {
     /// Make a panel file from a timing: a device tree, a driver, a log, an EDID, a Linux bridge and more
     ImportPanel(super::import_panel::ImportPanel),
     /// Judge a module by its datasheet's limits and inspection standard
-    Inspect(super::inspect::Inspect),
+    Inspect(Box<super::inspect::Inspect>),
     /// Measure a module's light with a colorimeter, beside its datasheet's figures
     Measure(Box<super::measure::Measure>),
     /// List the colorimeters and the ports for multimeters

@@ -27,13 +27,14 @@ struct Failed {
 }
 
 type Open = Box<dyn FnMut(&str) -> Result<Box<dyn Transport>, LinkError> + Send>;
+/// Gives the USB serial number of the device on a port.
+type UsbSerial = Box<dyn Fn(&str) -> Option<String> + Send>;
 
 /// Does the work that a [`Worker`](super::Worker) is asked for.
 pub struct Session {
     port: String,
     open: Open,
-    /// Gives the USB serial number of the device on a port.
-    pub(crate) usb_serial: Box<dyn Fn(&str) -> Option<String> + Send>,
+    pub(crate) usb_serial: UsbSerial,
     clock: Clock,
     shared: Arc<Shared>,
     client: Option<Client>,

@@ -11,6 +11,7 @@ mod formats;
 mod glass;
 mod import;
 mod inspection;
+mod isolation;
 mod link;
 mod linux;
 mod measure;
@@ -27,7 +28,7 @@ mod stream;
 #[path = "../support/mod.rs"]
 mod support;
 mod timing;
-mod waits;
+mod usb;
 mod wiring;
 
 use panelbench::panel::{Catalog, Panel};

@@ -86,6 +86,8 @@ impl Rig {
 
     /// Ends the bridge, and puts one with these `flags` in its place.
     pub fn swap_bridge(&mut self, flags: &[&str]) {
+        // The link goes first, since the dead terminal's number may go to another test.
+        std::fs::remove_file(self.port()).unwrap();
         self.bridge.0.kill().unwrap();
         self.bridge.0.wait().unwrap();
         std::fs::remove_file(self.home().join("dump/frame.png")).ok();

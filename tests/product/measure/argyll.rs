@@ -9,10 +9,10 @@ use nix::unistd::Pid;
 use serde_json::Value;
 
 use super::display::{self, CONTRAST, CROSSTALK, Display, GAMMA, PRIMARIES, SLOPE};
-use super::isolation::isolated;
 use super::klein::{self, Fault, Klein, linked_terminal};
 use super::{assert_near, patch};
 use crate::TFT;
+use crate::isolation::isolated;
 use crate::support::{Rig, eventually, panelbench};
 
 const METER: &str = "/dev/ttyUSB1";
@@ -300,8 +300,7 @@ fn a_meter_or_a_bridge_that_is_unplugged_is_waited_for() {
         });
         bench.meter.plug_in();
         bench.await_reading_of(32);
-        bench.rig.bridge.0.kill().unwrap();
-        bench.rig.bridge = Rig::spawn_bridge(bench.rig.home());
+        bench.rig.swap_bridge(&[]);
         let measured = finish(child);
         assert_recovered(&measured);
         assert!(

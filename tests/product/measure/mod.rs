@@ -2,12 +2,12 @@
 
 mod argyll;
 mod display;
-mod isolation;
 mod klein;
 mod multimeter;
 mod prompts;
 mod simulated;
 mod ti3;
+mod waits;
 
 use serde_json::Value;
 

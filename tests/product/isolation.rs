@@ -20,8 +20,8 @@ mount --rbind "$0" /dev
 exec "$@"
 "#;
 
-/// Runs the calling test again with a `/dev` of its own, where `body` is given the folder of
-/// Argyll's programs.
+/// Runs the calling test again with a `/dev` and mounts of its own, where `body` is given the
+/// folder of Argyll's programs.
 pub fn isolated(body: impl FnOnce(&Path)) {
     if let Some(programs) = std::env::var_os(VARIABLE) {
         assert!(!Path::new("/dev/tty").exists(), "this /dev is not private");
