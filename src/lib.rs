@@ -7,6 +7,7 @@
 
 #[cfg(feature = "gui")]
 mod app;
+mod bridges;
 pub mod cli;
 mod export;
 pub mod files;
@@ -22,7 +23,6 @@ mod outputs;
 pub mod panel;
 pub mod pattern;
 pub mod stream;
-mod target;
 #[cfg_attr(
     not(feature = "gui"),
     allow(

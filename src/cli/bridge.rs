@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::Failure;
 use super::args::{BridgeSim, Target};
+use crate::bridges::MAY_HAVE_POWER;
 use crate::link::{Client, limits_in_words, scan_faults};
 use crate::names::listed;
-use crate::target::MAY_HAVE_POWER;
 
 pub fn status(target: &Target) -> Result<(), Failure> {
     report(target, &mut Client::open(&target.port)?)
@@ -175,8 +175,8 @@ pub fn timing(achieved: Achieved) -> String {
 pub fn simulate(sim: &BridgeSim) -> Result<(), Failure> {
     use std::sync::atomic::{AtomicBool, Ordering};
 
+    use crate::bridges::Profile;
     use crate::link::{Clock, SimBridge};
-    use crate::target::Profile;
 
     static STOP: AtomicBool = AtomicBool::new(false);
     if let Err(error) = ctrlc::set_handler(|| STOP.store(true, Ordering::Relaxed)) {

@@ -8,11 +8,11 @@ use serde_json::json;
 use super::args::number;
 use super::bridge::{facts_json, refresh_hz, timing};
 use super::{Failure, say, warn};
+use crate::bridges::Profile;
 use crate::link::{Client, LinkError, Shown};
 use crate::numbers::Unit;
 use crate::panel::Panel;
 use crate::panel::care::{AFTERIMAGE, ROOM_C, STILL_PICTURE_LIMIT};
-use crate::target::Profile;
 
 #[derive(Args, Clone)]
 pub struct Drive {

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::args::{Output, number};
 use super::{Failure, say, warn};
+use crate::bridges::{Grade, Profile, TimingReport};
 use crate::files::{self, FileError};
 use crate::import::{self, Choices, Import, Source, Timings};
 use crate::link::Client;
@@ -16,7 +17,6 @@ use crate::names::{key, listed};
 use crate::numbers::Unit;
 use crate::outputs::{FileKind, Outputs};
 use crate::panel::{Catalog, Panel, TimingPart};
-use crate::target::{Grade, Profile, TimingReport};
 
 #[derive(Args)]
 #[command(group = clap::ArgGroup::new("source").required(true))]

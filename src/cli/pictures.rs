@@ -6,13 +6,13 @@ use image::RgbImage;
 
 use super::args::{Export, Preview, Probe, Render};
 use super::{Failure, say, warn};
+use crate::bridges::Profile;
 use crate::files;
 use crate::glass::Glass;
 use crate::names::listed_up_to;
 use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
 use crate::pattern::{FrameLoop, PICTURE_EXTENSIONS};
-use crate::target::Profile;
 use crate::workbench::export::save_set_pictures;
 
 pub fn render(render: &Render) -> Result<(), Failure> {

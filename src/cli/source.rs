@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Failure, say};
+use crate::bridges::Profile;
 use crate::panel::Panel;
 use crate::pattern::{
     Content, Fit, FrameLoop, Pattern, PatternSet, PlacedPicture, RenderError, Rendered, Step,
 };
-use crate::target::Profile;
 
 #[derive(Args)]
 #[group(skip)]

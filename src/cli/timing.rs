@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::args::{Output, PanelChoice};
 use super::{Failure, warn};
+use crate::bridges::{Grade, Profile, TimingReport};
 use crate::export::{DEVICE_TREE, ExportError, FORMS, Form};
 use crate::import;
 use crate::panel::VideoMode;
-use crate::target::{Grade, Profile, TimingReport};
 
 #[derive(Args)]
 pub struct Timing {

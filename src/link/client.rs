@@ -15,9 +15,9 @@ use super::command::is_command;
 use super::exchange::{Exchange, Patience};
 use super::upload::{Uploader, done};
 use super::{Clock, Fingerprint, LinkError, Swap, Transport, ports};
+use crate::bridges::{GaveUp, Profile, Storage, Stored, Violation};
 use crate::panel::Panel;
 use crate::pattern::FrameLoop;
-use crate::target::{GaveUp, Profile, Storage, Stored, Violation};
 
 /// A host with nothing to send asks for the status this often, so that the bridge's idle timer
 /// does not run out, and an unplug or a reset is noticed.

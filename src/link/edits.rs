@@ -4,7 +4,7 @@ use bridge_core::edit::Origin;
 use bridge_core::packet::MAX_BLOCK_BYTES;
 
 use super::blocks::{Block, Packing};
-use crate::target::Encoded;
+use crate::bridges::Encoded;
 
 /// How far a part of a row may have moved from where the last match was, and still be found.
 const DRIFT_WORDS: isize = 96;

@@ -4,7 +4,7 @@ use bridge_core::message::Refusal;
 use bridge_core::packet::VERSION;
 use bridge_core::picture::MAX_FRAMES;
 
-use crate::target::Violation;
+use crate::bridges::Violation;
 
 /// A failure of the port, the bridge or the panel's limits.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -9,7 +9,7 @@ use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType, UsbPor
 
 use super::command::{Piped, is_command};
 use super::{LinkError, SimBridge};
-use crate::target::Profile;
+use crate::bridges::Profile;
 
 /// The name of the built-in simulated bridge.
 pub const SIM_PORT: &str = "sim";

@@ -2,5 +2,5 @@
 
 pub use bridge_core::picture::MAX_FRAMES;
 
+pub use crate::bridges::{PICO_STORE_BYTES, footprint_bytes, plan};
 pub use crate::pattern::Picture;
-pub use crate::target::{PICO_STORE_BYTES, footprint_bytes, plan};

@@ -11,8 +11,8 @@ use bridge_core::{Board, Bridge, picture};
 
 use super::Clock;
 use super::sim_display::SimDisplay;
+use crate::bridges::{Profile, decode};
 use crate::pattern::Frame;
-use crate::target::{Profile, decode};
 
 /// Keeps the time of vertical sync and nothing else.
 struct SimBoard {

@@ -8,7 +8,7 @@ use super::LinkError;
 use super::blocks::{Block, blocks, pieces};
 use super::edits::edits;
 use super::exchange::Exchange;
-use crate::target::{Encoded, Profile, Stored};
+use crate::bridges::{Encoded, Profile, Stored};
 
 /// The most blocks sent ahead of their replies.
 const MAX_BURST: usize = 16;

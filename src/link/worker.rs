@@ -11,9 +11,9 @@ use bridge_core::display::Facts;
 use bridge_core::message::{Health, Identity, Power, Status};
 
 use super::{Clock, Fingerprint, LinkError, Session, Swap, Transport, ports};
+use crate::bridges::Profile;
 use crate::panel::Panel;
 use crate::pattern::Picture;
-use crate::target::Profile;
 
 /// What the worker last learnt.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,6 +1,6 @@
 //! Released paths to items that higher modules define. Nothing in the crate uses these paths.
 
-pub use crate::target::{Check, Grade as Verdict, TimingReport, Violation};
+pub use crate::bridges::{Check, Grade as Verdict, TimingReport, Violation};
 
 /// New panels from the timings that display drivers use.
 pub mod import {

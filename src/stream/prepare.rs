@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use image::DynamicImage;
 
 use super::StreamError;
+use crate::bridges::{Profile, Steady, Stored};
 use crate::link::LinkError;
 use crate::panel::Panel;
 use crate::pattern::{Fit, Frame, FrameLoop, Picture};
-use crate::target::{Profile, Steady, Stored};
 
 /// Once frames are reduced, one is exact again only if it takes no more than this share of the
 /// room. A film at the very limit would otherwise flicker between the two.

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Aim, Counts, Feed, Meter, Options, Prepared, Source, StreamError};
+use crate::bridges::Stored;
 use crate::link::{Client, Fingerprint, HEARTBEAT, LinkError, ResumeError, Shown};
 use crate::panel::Panel;
 use crate::pattern::Picture;
-use crate::target::Stored;
 
 /// The longest that a step waits for a frame, or for a bridge.
 const STEP: Duration = Duration::from_millis(100);

@@ -12,11 +12,11 @@ use bridge_core::display::{Connector, Facts};
 use bridge_core::message::Power;
 
 use super::Workbench;
+use crate::bridges::{MAY_HAVE_POWER, Profile};
 use crate::link::{Check, Details, Levels, LinkError, Report, Swap, Terms, Worker, scan_faults};
 use crate::names::capitalised;
 use crate::panel::Panel;
 use crate::pattern::Picture;
-use crate::target::{MAY_HAVE_POWER, Profile};
 
 /// Starts the worker for a port.
 pub type StartWorker = Box<dyn Fn(&str) -> Worker + Send + Sync>;

@@ -14,7 +14,7 @@ const MODULES: [&str; 18] = [
     "export",
     "pattern",
     "glass",
-    "target",
+    "bridges",
     "link",
     "stream",
     "instrument",
@@ -158,7 +158,7 @@ fn broken_rule(own: &[&str], path: &[&str]) -> Option<&'static str> {
             Some("only app names Bevy and egui")
         }
         ([module, ..], _)
-            if *module != "target"
+            if *module != "bridges"
                 && path.iter().any(|part| part.to_lowercase().contains("pico")) =>
         {
             Some("only target names the Pico")
@@ -201,7 +201,7 @@ fn each_way_of_breaking_the_order_is_caught() {
     for (file, text) in [
         ("panel/mod.rs", "use crate::{files, link::{Client as C}};"),
         ("panel/mod.rs", "use super::pattern::*;"),
-        ("pattern/step.rs", "fn f() { crate::target::plan(); }"),
+        ("pattern/step.rs", "fn f() { crate::bridges::plan(); }"),
         (
             "pattern/step.rs",
             "fn f() { format!(\"{}\", crate::link::SIM_PORT); }",

@@ -6,11 +6,11 @@ use egui_phosphor::regular as icon;
 
 use crate::app::widgets::number_box::NumberBox;
 use crate::app::widgets::{self, Outbox, theme};
+use crate::bridges::MAY_HAVE_POWER;
 use crate::link::{LinkError, PortInfo, Report, SIM_PORT, list_ports};
 use crate::names::capitalised;
 use crate::numbers::Unit;
 use crate::panel::care::ROOM_C;
-use crate::target::MAY_HAVE_POWER;
 use crate::workbench::{BridgeCommand, LinkState, Workbench};
 
 #[derive(Default)]

@@ -14,12 +14,12 @@ pub use self::importing::{ImportCommand, ImportFault, Imported, Importing};
 pub use self::shelf::Shelf;
 pub use self::trial::TrialTiming;
 use super::{FilePurpose, Workbench};
+use crate::bridges::MAY_HAVE_POWER;
 use crate::import::{Source, Timings};
 use crate::names::capitalised;
 use crate::panel::Panel;
 use crate::panel::validate::validate;
 use crate::pattern::PICTURE_EXTENSIONS;
-use crate::target::MAY_HAVE_POWER;
 use crate::{files, import};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! A timing that is tried on a panel, whose limits stay as they are.
 
+use crate::bridges::{Profile, TimingReport};
 use crate::panel::{Panel, Timing, VideoMode};
-use crate::target::{Profile, TimingReport};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum TrialTiming {

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::disk::NOT_SAVED;
 use super::{Document, LayerEdit, OnDisk, SetSource, StepEdit};
+use crate::bridges::Profile;
 use crate::files::{self, FileError};
 use crate::names::{listed_up_to, slug};
 use crate::outputs::{FileKind, Outputs};
 use crate::panel::Panel;
 use crate::pattern::{Content, Fit, Layer, PatternSet, Picture, PlacedPicture, RenderError, Step};
-use crate::target::Profile;
 use crate::workbench::export::save_set_pictures;
 use crate::workbench::{Dialog, FilePurpose, Tab, Workbench};
 

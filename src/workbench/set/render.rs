@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::disk::Stamp;
+use crate::bridges::Profile;
 use crate::panel::Panel;
 use crate::pattern::{Content, Picture, RenderError, Step};
-use crate::target::Profile;
 use crate::workbench::Workbench;
 
 /// All of a step that its exact pixels depend on.

@@ -11,10 +11,10 @@ use bridge_core::message::{Achieved, Health, Limits, Power, Refusal};
 use bridge_core::{Board, Bridge, picture};
 
 use super::linux::Monitor;
+use crate::bridges::Profile;
 use crate::link::{Client, Clock, LinkError, SimBridge, Transport};
 use crate::panel::Panel;
 use crate::pattern::Pattern;
-use crate::target::Profile;
 
 #[derive(Default)]
 pub struct Pins {

@@ -3,8 +3,8 @@
 use bridge_core::config::Scan;
 
 use super::{Desk, PORT, Rig, STN, TFT};
+use crate::bridges::Grade;
 use crate::panel::{Panel, Timing, VideoMode};
-use crate::target::Grade;
 use crate::workbench::panels::{
     DraftCommand, DraftFault, DraftPage, ImportCommand, ImportFault, PanelCommand, TrialTiming,
 };

@@ -7,10 +7,10 @@ use bridge_core::message::Health;
 use proptest::prelude::*;
 
 use super::{Desk, Device, HALF_VGA, PORT, Rig, STN, Socket, TFT};
+use crate::bridges::Profile;
 use crate::inspection::{Field, RunStep};
 use crate::link::LinkError;
 use crate::panel::{Catalog, Panel, Wiring};
-use crate::target::Profile;
 use crate::workbench::inspection::InspectCommand;
 use crate::workbench::measuring::MeasureCommand;
 use crate::workbench::panels::{DraftCommand, PanelCommand, TrialTiming};

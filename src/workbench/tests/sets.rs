@@ -5,9 +5,9 @@ use std::time::Duration;
 use image::RgbImage;
 
 use super::{Desk, Device, PORT, Rig, TFT};
+use crate::bridges::MemoryUse;
 use crate::link::LinkError;
 use crate::pattern::{Content, Layer};
-use crate::target::MemoryUse;
 use crate::workbench::set::{FileCommand, LayerEdit, LayerKind, OnDisk, SetCommand, StepEdit};
 use crate::workbench::{Answer, Command, Dialog, Severity};
 

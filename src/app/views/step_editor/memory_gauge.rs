@@ -3,8 +3,8 @@
 use bevy_egui::egui::{self, Ui};
 
 use crate::app::widgets::{self, Outbox, theme};
+use crate::bridges::{MemoryUse, Profile};
 use crate::pattern::Picture;
-use crate::target::{MemoryUse, Profile};
 use crate::workbench::Job;
 use crate::workbench::set::StepEdit;
 

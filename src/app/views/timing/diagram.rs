@@ -4,8 +4,8 @@ use bevy_egui::egui::{self, Align2, FontId, Rangef, Rect, Sense, Stroke, Ui, pos
 use bridge_core::config::{Axis, Enable, Level, Scan, StnScan, TftScan};
 
 use crate::app::widgets::{self, theme};
+use crate::bridges::Profile;
 use crate::panel::Panel;
-use crate::target::Profile;
 
 const NAME_WIDTH: f32 = 54.0;
 const ROW_HEIGHT: f32 = 26.0;

@@ -10,7 +10,7 @@ use egui_phosphor::regular as icon;
 use self::export::Export;
 use self::trial::Trial;
 use crate::app::widgets::{self, Outbox, TabView, theme};
-use crate::target::{Grade, TimingReport};
+use crate::bridges::{Grade, TimingReport};
 use crate::workbench::{BridgeCommand, Workbench};
 
 #[derive(Default)]

@@ -12,10 +12,10 @@ pub use self::assumed::FormRow;
 use self::assumed::{TypedBoxes, has_generic_optics};
 pub use self::recovery::DraftRecovery;
 use super::{ImportCommand, ImportFault, Importing, Shelf};
+use crate::bridges::{Grade, Profile, TimingReport};
 use crate::files::{self, FileError};
 use crate::names::{listed, slug};
 use crate::panel::Panel;
-use crate::target::{Grade, Profile, TimingReport};
 use crate::workbench::{Dialog, TextFault, Workbench};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

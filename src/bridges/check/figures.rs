@@ -4,8 +4,8 @@ use bridge_core::config::{Enable, Level, Scan};
 use bridge_core::message::Achieved;
 
 use super::{Check, Grade, Violation, check, exactly};
+use crate::bridges::Profile;
 use crate::panel::{Limits, Panel, Pixels, StnTiming, TftTiming, Timing};
-use crate::target::Profile;
 
 impl Panel {
     /// The limits that this panel's timing breaks when the Pico bridge runs it as `achieved`.

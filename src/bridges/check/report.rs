@@ -3,8 +3,8 @@
 use bridge_core::message::{Achieved, Refusal};
 
 use super::{Check, Grade, Violation, check, exactly};
+use crate::bridges::Profile;
 use crate::panel::{Panel, Timing, VideoMode};
-use crate::target::Profile;
 
 /// Every limit of a timing, and what the bridge would make of it.
 #[derive(Clone, Debug, PartialEq)]

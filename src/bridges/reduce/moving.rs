@@ -1,9 +1,9 @@
 //! A moving step that is too large: first with fewer pictures, and then with less in each.
 
 use super::{Steady, dither, footprint_within};
+use crate::bridges::Profile;
 use crate::panel::Panel;
 use crate::pattern::{Frame, FrameLoop};
-use crate::target::Profile;
 
 /// Pictures are left out until no more than these remain, which still move smoothly.
 const ENOUGH_PICTURES: u32 = 32;

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
+use crate::bridges::HashMap;
 use crate::pattern::Frame;
-use crate::target::HashMap;
 
 /// Beside its runs, a stored row takes two words of index.
 const WORDS_PER_ROW: usize = 2;

@@ -193,8 +193,8 @@ fn rate(config: &mut Config) -> &mut u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bridges::TimingReport;
     use crate::panel::{Catalog, PanelError};
-    use crate::target::TimingReport;
 
     #[test]
     fn each_limit_of_a_profile_reaches_the_plan_and_the_timing_report() -> Result<(), PanelError> {
