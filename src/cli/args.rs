@@ -47,7 +47,7 @@ pub struct Window {
     #[arg(long, value_name = "FILE|-")]
     pub stream: Option<PathBuf>,
     #[command(flatten)]
-    pub reading: super::stream::Reading,
+    pub reading: super::stream_flags::StreamFlags,
 }
 
 #[derive(Subcommand)]

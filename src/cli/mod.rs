@@ -13,6 +13,7 @@ mod pictures;
 mod send;
 mod source;
 mod stream;
+mod stream_flags;
 mod timing;
 
 use std::process::ExitCode;

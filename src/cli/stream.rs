@@ -9,14 +9,13 @@ use clap::Args;
 use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::args::{PanelChoice, Target, size};
+use super::args::{PanelChoice, Target};
 use super::drive::{self, Drive, Warnings};
+use super::stream_flags::StreamFlags;
 use super::{Failure, say, warn};
 use crate::link::{Client, Shown};
-use crate::numbers::parse_number;
 use crate::panel::Panel;
-use crate::pattern::Fit;
-use crate::stream::{Counts, Event, FPS, Options, Sender, Source, StreamError};
+use crate::stream::{Counts, Event, Options, Sender, Source, StreamError};
 
 /// How often the live line is written anew, on a terminal and in a log.
 const TERMINAL_PERIOD: Duration = Duration::from_millis(250);
@@ -36,56 +35,9 @@ pub struct Stream {
     #[arg(value_name = "FILE|-")]
     stream: PathBuf,
     #[command(flatten)]
-    reading: Reading,
+    flags: StreamFlags,
     #[command(flatten)]
     drive: Drive,
-}
-
-#[derive(Args, Clone, Copy)]
-#[group(requires = "stream")]
-pub struct Reading {
-    /// The stream is raw RGB24, in frames of this size
-    #[arg(long, value_name = "WxH", value_parser = size)]
-    size: Option<[u32; 2]>,
-    /// Frames a second [default: the stream's own rate; else as they come, or a file's at one a refresh]
-    #[arg(long, value_name = "N", value_parser = frame_time)]
-    fps: Option<Duration>,
-    /// Hold the stream back, and drop no frame
-    #[arg(long)]
-    every_frame: bool,
-    /// What to do with frames that are not the panel's size [default: fit]
-    #[arg(long, value_name = "HOW", value_enum, ignore_case = true)]
-    fit: Option<Fit>,
-    /// Where a frame does not fit half of the bridge's memory, take the nearest one that does
-    #[arg(long)]
-    reduce: bool,
-}
-
-impl Reading {
-    pub fn options(self) -> Options {
-        Options {
-            raw_size: self.size,
-            frame_time: self.fps,
-            every_frame: self.every_frame,
-            fit: self.fit.unwrap_or_default(),
-            reduce: self.reduce,
-        }
-    }
-}
-
-/// Takes a rate as a number, or as a ratio such as video tools write.
-fn frame_time(text: &str) -> Result<Duration, String> {
-    let (frames, seconds) = text.split_once(['/', ':']).unwrap_or((text, "1"));
-    let fps = parse_number(frames)
-        .zip(parse_number(seconds))
-        .map(|(frames, seconds)| frames / seconds);
-    let fps = fps.filter(|fps| FPS.contains(fps));
-    fps.map(|fps| Duration::from_secs_f64(fps.recip()))
-        .ok_or(format!(
-            "must be a number from {} to {}, as in 25 or 30000/1001",
-            FPS.start(),
-            FPS.end()
-        ))
 }
 
 pub fn stream(stream: &Stream) -> Result<(), Failure> {
@@ -95,7 +47,7 @@ pub fn stream(stream: &Stream) -> Result<(), Failure> {
         stream.target.port.clone(),
     );
     let vcont_mv = drive.checked_vcont_mv(&panel)?;
-    let options = stream.reading.options();
+    let options = stream.flags.options();
     let explained = |error| explained(error, &panel, options);
     let source = Source::at(&stream.stream).map_err(explained)?;
     // The frame under way is finished first, unless the user insists.
