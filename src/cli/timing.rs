@@ -30,10 +30,7 @@ fn form() -> impl TypedValueParser<Value = &'static Form> {
         let value = PossibleValue::new(form.name).help(form.title);
         value.aliases(form.aliases.iter().copied())
     };
-    PossibleValuesParser::new(FORMS.map(value)).try_map(move |name| {
-        let named = FORMS.into_iter().find(|it| value(it).matches(&name, true));
-        named.ok_or("there is no such form")
-    })
+    PossibleValuesParser::new(FORMS.map(value)).try_map(|name| Form::named(&name))
 }
 
 pub fn timing(timing: &Timing) -> Result<(), Failure> {

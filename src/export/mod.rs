@@ -1,4 +1,4 @@
-//! A TFT's timing in the forms that other systems take.
+//! A TFT's timing in the forms that other systems take. `docs/timing-formats.md` lists them.
 
 mod device_tree;
 mod esp_idf;
@@ -12,28 +12,31 @@ mod tests;
 use bridge_core::config::Enable;
 
 use self::facts::Facts;
-use crate::names::listed;
+use crate::names::{UnknownName, listed};
 use crate::panel::{Panel, TftTiming, Timing, TimingPart};
 
-/// One form of export.
+/// One system's way to write a timing, such as a device tree's node.
+#[derive(Debug)]
 pub struct Form {
-    /// What `timing --export` calls it, and other words that it takes for it.
-    pub name: &'static str,
-    pub aliases: &'static [&'static str],
-    /// For a button.
+    /// What `timing --export` calls the form.
+    pub(crate) name: &'static str,
+    /// Other words that are taken for its name.
+    pub(crate) aliases: &'static [&'static str],
+    /// The text of its button.
     #[cfg_attr(
         not(feature = "gui"),
         allow(dead_code, reason = "only the window has buttons")
     )]
-    pub label: &'static str,
-    /// For a sentence.
-    pub title: &'static str,
-    /// What it holds beside the clock, the blanking and the syncs' levels.
+    pub(crate) label: &'static str,
+    /// What a sentence calls the form.
+    pub(crate) title: &'static str,
+    /// What the form holds beside the clock, the blanking and the syncs' levels.
     holds: &'static [Extra],
     write: fn(&mut Facts) -> Result<String, ExportError>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// Something about a panel that only some forms can hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Extra {
     EnableAndEdge,
     Ranges,
@@ -50,7 +53,7 @@ const MODELINE: Form = Form {
     write: |facts| Ok(facts.mode.modeline()),
 };
 
-pub const FORMS: [&Form; 7] = [
+pub(crate) const FORMS: [&Form; 7] = [
     &MODELINE,
     DEVICE_TREE,
     &raspberry_pi::FORM,
@@ -59,24 +62,45 @@ pub const FORMS: [&Form; 7] = [
     &stm32::FORM,
     &panel_simple::FORM,
 ];
-pub const DEVICE_TREE: &Form = &device_tree::LINUX;
+pub(crate) const DEVICE_TREE: &Form = &device_tree::LINUX;
 
+/// Why a panel's timing cannot be written in a form.
 #[derive(Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum ExportError {
+    /// The panel of this name is no TFT.
     #[error("{0} is a dual-scan STN, which has no modeline or device-tree timing")]
     NoTft(String),
+    /// The timing has a sync pulse of no length, which the form cannot state.
     #[error("an STM32's LTDC cannot make a sync pulse of 0")]
     NoSyncPulse,
 }
 
+/// A timing, written in one form.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Exported {
+    /// The source code or configuration, without a final line end.
     pub text: String,
-    /// What the form drops or alters, and what in it is assumed.
+    /// What the form drops or alters, and what in the text is assumed.
     pub warnings: Vec<String>,
 }
 
 impl Form {
-    /// The timing that `panel` is driven with.
+    /// The form that `timing --export` knows by `name`, in any letter case: `modeline`, `dts`,
+    /// `raspberry-pi`, `zephyr`, `esp-idf`, `stm32-ltdc` or `panel-simple`.
+    pub fn named(name: &str) -> Result<&'static Self, UnknownName> {
+        let is_name = |known: &str| known.eq_ignore_ascii_case(name.trim());
+        FORMS
+            .into_iter()
+            .find(|form| is_name(form.name) || form.aliases.iter().copied().any(is_name))
+            .ok_or_else(|| {
+                let known = FORMS.into_iter().map(|form| form.name);
+                UnknownName::new("form of export", name, known)
+            })
+    }
+
+    /// Writes the timing that `panel` is driven with.
     pub fn export(&self, panel: &Panel) -> Result<Exported, ExportError> {
         let no_tft = || ExportError::NoTft(panel.name.clone());
         let Timing::Tft(tft) = &panel.timing else {

@@ -162,3 +162,13 @@ fn what_no_form_can_say_is_named_or_refused() {
         Some(ExportError::NoSyncPulse)
     );
 }
+
+#[test]
+fn a_form_is_found_by_its_name_or_an_alias_and_a_slip_gets_a_hint() {
+    assert_eq!(Form::named("Zephyr").unwrap().name, "zephyr");
+    assert_eq!(Form::named(" RPi").unwrap().name, "raspberry-pi");
+    assert_eq!(
+        Form::named("zephir").unwrap_err().to_string(),
+        "there is no form of export called \"zephir\"; did you mean zephyr?"
+    );
+}
