@@ -359,10 +359,21 @@ fn an_edited_record_is_refused_or_gives_only_finite_figures() {
             return Ok(());
         }
         accepted.update(|count| count + 1);
-        let exports = [Export::Report, Export::Csv, Export::Ti3]
-            .map(|export| String::from_utf8(export.bytes(&record, &panel).unwrap_or_default()));
-        let own = record.as_panel(&panel, "own").map(|own| own.to_ron());
-        for text in exports.into_iter().map(Result::unwrap).chain(own) {
+        let mut exports = vec![Export::Report, Export::Csv, Export::Json];
+        // Argyll's readings are relative to white, so only they may be refused, and only without it.
+        if record.value(Patch::Field([panel.max_level(); 3])).is_some() {
+            exports.push(Export::Ti3);
+        } else {
+            prop_assert!(Export::Ti3.bytes(&record, &panel).is_err());
+        }
+        let mut texts = Vec::new();
+        for export in exports {
+            let bytes = export.bytes(&record, &panel).unwrap();
+            prop_assert!(!bytes.is_empty(), "{:?} is empty", export);
+            texts.push(String::from_utf8(bytes).unwrap());
+        }
+        texts.extend(record.as_panel(&panel, "own").map(|own| own.to_ron()));
+        for text in texts {
             let mut words = text.split(|letter: char| !letter.is_alphabetic());
             prop_assert_eq!(words.find(|word| ["NaN", "inf"].contains(word)), None);
         }
