@@ -20,6 +20,7 @@ pub const PROFILE: Profile = Profile {
     storage: Storage::Pixels,
     switches_supplies: false,
     makes_signals: false,
+    has_connectors: true,
     unstated_limits: LIMITS,
     stn_load_clocks: 0,
     synthesize: |config| display::plan(config).map(|(_, achieved)| achieved),

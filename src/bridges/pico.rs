@@ -23,6 +23,7 @@ pub const PROFILE: Profile = Profile {
     storage: Storage::Words,
     switches_supplies: true,
     makes_signals: true,
+    has_connectors: false,
     unstated_limits: UNSTATED_LIMITS,
     stn_load_clocks: pico::LOAD_CLOCKS,
     synthesize: |config| pico::plan(config).map(|(_, achieved)| achieved),

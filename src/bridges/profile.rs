@@ -27,6 +27,9 @@ pub struct Profile {
     pub switches_supplies: bool,
     /// It makes the panel's parallel signals on its own pins.
     pub makes_signals: bool,
+    /// Its pictures go to a board's display driver. It has connectors to choose among, and tells
+    /// the driver's own timing only once the display is on.
+    pub has_connectors: bool,
     /// These hold for a bridge of this kind that does not state its own.
     pub(super) unstated_limits: Limits,
     /// The CP periods at the end of an STN's line, in which CP rests and LOAD pulses.

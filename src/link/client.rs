@@ -15,7 +15,7 @@ use super::command::is_command;
 use super::exchange::{Exchange, Patience};
 use super::upload::{Uploader, done};
 use super::{Clock, Fingerprint, LinkError, Swap, Transport, ports};
-use crate::bridges::{GaveUp, Profile, Storage, Stored, Violation};
+use crate::bridges::{GaveUp, Profile, Stored, Violation};
 use crate::panel::Panel;
 use crate::pattern::FrameLoop;
 
@@ -97,10 +97,12 @@ impl Client {
             }
             error => error,
         })?;
-        exchange.patience = match profile.storage {
-            Storage::Pixels => Patience::DISPLAY,
-            Storage::Words if is_command(port) => Patience::REMOTE,
-            Storage::Words => Patience::USUAL,
+        exchange.patience = if profile.has_connectors {
+            Patience::DISPLAY
+        } else if is_command(port) {
+            Patience::REMOTE
+        } else {
+            Patience::USUAL
         };
         Ok(Self {
             profile,
@@ -208,7 +210,7 @@ impl Client {
 
     /// Has pictures go to the connector of this name. With `None` the bridge chooses.
     pub fn choose_connector(&mut self, name: Option<&str>) -> Result<(), LinkError> {
-        if name.is_some() && self.profile.storage != Storage::Pixels {
+        if name.is_some() && !self.profile.has_connectors {
             return Err(LinkError::Unusable {
                 port: self.exchange.port.clone(),
                 cause: "this bridge has no connectors to choose among".to_owned(),
@@ -226,7 +228,7 @@ impl Client {
         &mut self,
         request: display::Request,
     ) -> Result<T, LinkError> {
-        if self.profile.storage != Storage::Pixels {
+        if !self.profile.has_connectors {
             return Ok(T::default());
         }
         self.exchange.call(request.message(), done)?;
@@ -329,7 +331,7 @@ impl Client {
             self.command(Request::PowerOn { idle_off_s })?;
             self.lit = self.connector_in_use()?;
             // A kernel's driver may have changed the timing, which shows only once it runs.
-            if self.profile.storage == Storage::Pixels {
+            if self.profile.has_connectors {
                 achieved = self
                     .status()?
                     .panel
