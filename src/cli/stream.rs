@@ -13,7 +13,7 @@ use super::args::{PanelChoice, Target};
 use super::drive::{self, Drive, Warnings};
 use super::stream_flags::StreamFlags;
 use super::{Failure, say, warn};
-use crate::link::{Client, Shown};
+use crate::link::{Client, GiveUp, Shown};
 use crate::panel::Panel;
 use crate::stream::{Counts, Event, Options, Sender, Source, StreamError};
 
@@ -59,8 +59,15 @@ pub fn stream(stream: &Stream) -> Result<(), Failure> {
         }
     };
     ctrlc::set_handler(stop).unwrap_or_else(warn);
-    let connect = move || Client::open(&port);
-    let mut sender = Sender::start(source, options, panel.clone(), drive.off_after, connect)?;
+    let connect = Box::new(move |give_up: GiveUp| Client::open_unless(&port, give_up));
+    let mut sender = Sender::start_unless(
+        is_stopped,
+        source,
+        options,
+        panel.clone(),
+        drive.off_after,
+        connect,
+    )?;
     let flags = drive.clone();
     sender.prepare_with(move |client| flags.prepare(client))?;
     sender.set_vcont(vcont_mv);
@@ -98,7 +105,7 @@ fn play(
 ) -> Result<Option<Shown>, StreamError> {
     let (mut line, mut last) = (LiveLine::new(), None);
     let (mut is_described, mut was_reduced) = (false, false);
-    while !IS_STOPPED.load(Ordering::Relaxed) {
+    while !is_stopped() {
         let event = sender.step();
         if !is_described && sender.counts().frames_in > 0 {
             is_described = true;
@@ -133,10 +140,14 @@ fn play(
     Ok(last)
 }
 
+fn is_stopped() -> bool {
+    IS_STOPPED.load(Ordering::Relaxed)
+}
+
 /// The signal's handler runs on a thread of its own, which may be a moment behind.
 fn is_stopped_soon() -> bool {
     std::thread::sleep(Duration::from_millis(50));
-    IS_STOPPED.load(Ordering::Relaxed)
+    is_stopped()
 }
 
 fn explained(error: StreamError, panel: &Panel, options: Options) -> Failure {

@@ -12,7 +12,7 @@ use bridge_core::picture::MAX_FRAMES;
 use serde::de::DeserializeOwned;
 
 use super::command::is_command;
-use super::exchange::{Exchange, Patience};
+use super::exchange::{Exchange, GiveUp, Patience};
 use super::upload::{Uploader, done};
 use super::{Clock, Fingerprint, LinkError, Swap, Transport, ports};
 use crate::bridges::{GaveUp, Profile, Stored, Violation};
@@ -41,7 +41,7 @@ pub struct Client {
     exchange: Exchange,
     identity: Identity<String>,
     profile: Profile,
-    pub(super) usb_serial: Option<String>,
+    usb_serial: Option<String>,
     /// It has been asked for power at least once.
     has_powered: bool,
     /// The connector of a Linux bridge that was given pictures, as it was then, until `power_off`.
@@ -66,9 +66,13 @@ struct Held {
 impl Client {
     /// Opens a serial port, `ssh:HOST`, `exec:COMMAND` or `sim`, and greets the bridge on it.
     pub fn open(port: &str) -> Result<Self, LinkError> {
-        let mut client = Self::over(port, ports::open(port)?, Arc::default())?;
-        client.usb_serial = ports::usb_serial(port);
-        Ok(client)
+        Self::open_unless(port, &|| false)
+    }
+
+    /// As [`Self::open`], but it ends as [`LinkError::Cancelled`] once `give_up` says so.
+    pub(crate) fn open_unless(port: &str, give_up: GiveUp) -> Result<Self, LinkError> {
+        let exchange = Exchange::new(port, ports::open(port)?, Arc::default(), Clock::default());
+        Self::greeting(exchange, ports::usb_serial(port), give_up)
     }
 
     /// Greets the bridge on `transport`. Setting `cancel` ends any call early.
@@ -87,19 +91,26 @@ impl Client {
         cancel: Arc<AtomicBool>,
         clock: Clock,
     ) -> Result<Self, LinkError> {
-        let mut exchange = Exchange::new(port, transport, cancel, clock);
-        if is_command(port) {
+        let exchange = Exchange::new(port, transport, cancel, clock);
+        Self::greeting(exchange, None, &|| false)
+    }
+
+    pub(super) fn greeting(
+        mut exchange: Exchange,
+        usb_serial: Option<String>,
+        give_up: GiveUp,
+    ) -> Result<Self, LinkError> {
+        let is_remote = is_command(&exchange.port);
+        if is_remote {
             exchange.patience = Patience::LOGIN;
         }
-        let (identity, profile) = greet(&mut exchange).map_err(|error| match error {
-            LinkError::Lost { port, cause } if is_command(&port) => {
-                LinkError::Unusable { port, cause }
-            }
+        let (identity, profile) = greet(&mut exchange, give_up).map_err(|error| match error {
+            LinkError::Lost { port, cause } if is_remote => LinkError::Unusable { port, cause },
             error => error,
         })?;
         exchange.patience = if profile.has_connectors {
             Patience::DISPLAY
-        } else if is_command(port) {
+        } else if is_remote {
             Patience::REMOTE
         } else {
             Patience::USUAL
@@ -108,7 +119,7 @@ impl Client {
             profile,
             exchange,
             identity,
-            usb_serial: None,
+            usb_serial,
             has_powered: false,
             lit: None,
             health: None,
@@ -186,16 +197,6 @@ impl Client {
     /// How well the scan had kept up at the last [`Self::status`], if the bridge can tell.
     pub(crate) fn health(&self) -> Option<Health> {
         self.health
-    }
-
-    /// Lets go of the port, so that it can be opened anew. Every later call fails as lost.
-    pub(crate) fn hang_up(&mut self) {
-        self.exchange.hang_up();
-    }
-
-    /// How long to wait before its port is opened again, once it has been lost.
-    pub(crate) fn retry_pause(&self) -> Duration {
-        ports::retry_pause(&self.exchange.port)
     }
 
     /// The outputs of a bridge that drives a board's display. Another kind has none.
@@ -371,7 +372,7 @@ impl Client {
         if !self.has_powered {
             return Ok(());
         }
-        let (identity, profile) = greet(&mut self.exchange)?;
+        let (identity, profile) = greet(&mut self.exchange, &|| false)?;
         if identity != self.identity || profile != self.profile {
             return Err(LinkError::Lost {
                 port: self.exchange.port.clone(),
@@ -431,8 +432,11 @@ impl Client {
     }
 }
 
-fn greet(exchange: &mut Exchange) -> Result<(Identity<String>, Profile), LinkError> {
-    let identity = exchange.call(Request::Hello, |reply| match reply {
+fn greet(
+    exchange: &mut Exchange,
+    give_up: GiveUp,
+) -> Result<(Identity<String>, Profile), LinkError> {
+    let identity = exchange.call_unless(give_up, Request::Hello, |reply| match reply {
         Reply::Identity(identity) => Some(Identity {
             product: identity.product.to_owned(),
             firmware: identity.firmware.to_owned(),

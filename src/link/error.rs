@@ -63,6 +63,11 @@ pub enum LinkError {
 }
 
 impl LinkError {
+    /// The bridge has gone, and its port must be opened anew.
+    pub(crate) fn is_loss(&self) -> bool {
+        matches!(self, Self::Lost { .. } | Self::Silent { .. })
+    }
+
     /// The bridge was reset on the way, or damage got past a packet's CRC: another try may work.
     pub(super) fn is_retryable(&self) -> bool {
         use Refusal::{Malformed, NotConfigured, NotPowered, OutOfStep, WrongChecksum};

@@ -14,6 +14,9 @@ use serde::Serialize;
 
 use super::{Clock, LinkError, Transport};
 
+/// Says whether to stop waiting for a greeting, which may take a minute over ssh.
+pub type GiveUp<'a> = &'a dyn Fn() -> bool;
+
 /// How long a bridge is waited for.
 #[derive(Clone, Copy)]
 pub struct Patience {
@@ -105,13 +108,19 @@ impl Exchange {
         }
     }
 
-    pub fn hang_up(&mut self) {
-        self.transport = Box::new(io::empty());
-    }
-
     /// Repeats `request` until the bridge gives a reply that `accept` takes.
     pub fn call<T>(
         &mut self,
+        request: impl Serialize + Copy,
+        accept: impl Fn(Reply) -> Option<T>,
+    ) -> Result<T, LinkError> {
+        self.call_unless(&|| false, request, accept)
+    }
+
+    /// As [`Self::call`], but it ends as [`LinkError::Cancelled`] once `give_up` says so.
+    pub fn call_unless<T>(
+        &mut self,
+        give_up: GiveUp,
         request: impl Serialize + Copy,
         accept: impl Fn(Reply) -> Option<T>,
     ) -> Result<T, LinkError> {
@@ -123,7 +132,7 @@ impl Exchange {
         };
         let stuck_at = self.clock.now() + STUCK_AFTER;
         loop {
-            match self.ask(request, judge, stuck_at)? {
+            match self.ask(request, judge, stuck_at, give_up)? {
                 Ok(Some(value)) => return Ok(value),
                 Ok(None) => self.clock.sleep(BUSY_PAUSE),
                 Err(error) => return Err(self.explained(error)),
@@ -192,6 +201,7 @@ impl Exchange {
         request: impl Serialize + Copy,
         judge: impl Fn(Reply) -> T,
         stuck_at: Duration,
+        give_up: GiveUp,
     ) -> Result<T, LinkError> {
         let wire = self.number(request);
         self.posted.clear();
@@ -200,6 +210,9 @@ impl Exchange {
         while self.clock.now() < heard_at + self.patience.silent_after {
             if self.clock.now() > stuck_at {
                 return Err(LinkError::Stuck);
+            }
+            if give_up() {
+                return Err(LinkError::Cancelled);
             }
             let heard = self.turn(&[self.sequence], |_, reply| judge(reply))?;
             match heard {

@@ -3,7 +3,7 @@
 use bridge_core::display::Connector;
 use bridge_core::message::{Identity, Limits};
 
-use super::{Client, LinkError};
+use super::LinkError;
 use crate::names::listed;
 
 /// All that a bridge states of itself. Two bridges that have no serial number, and agree in the
@@ -32,31 +32,7 @@ pub(crate) enum Swap {
     Display(String),
 }
 
-/// Why a command cannot go on after it has lost its bridge.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ResumeError {
-    /// The bridge has not come back, and a later try may find it.
-    #[error(transparent)]
-    Away(#[from] LinkError),
-    /// Another is in its place. The error is the [`Swap::refusal`].
-    #[error(transparent)]
-    Swapped(LinkError),
-}
-
 impl Fingerprint {
-    /// Takes up a new connection if it leads to this bridge, and only then has `prepare` set it up.
-    pub fn resume(
-        &self,
-        mut client: Client,
-        prepare: impl FnOnce(&mut Client) -> Result<(), LinkError>,
-    ) -> Result<Client, ResumeError> {
-        if let Some(swap) = self.swap(&client.fingerprint()?) {
-            return Err(ResumeError::Swapped(swap.refusal(client.port())));
-        }
-        prepare(&mut client)?;
-        Ok(client)
-    }
-
     /// The first thing in which `now` is not this bridge, with these displays.
     pub fn swap(&self, now: &Self) -> Option<Swap> {
         let mut statements = self.statements().into_iter().zip(now.statements());

@@ -1,4 +1,4 @@
-//! A worker's side of the port: connects, reaches the goal, and watches that it stays reached.
+//! A worker's side of the port: reaches the goal, and watches that it stays reached.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -7,7 +7,9 @@ use std::time::Duration;
 use bridge_core::message::{Power, Status};
 
 use super::worker::{Check, Goal, Shared, lock};
-use super::{Client, Clock, Details, HEARTBEAT, Levels, LinkError, Report, Swap, Transport, ports};
+use super::{
+    Client, Clock, Connect, Details, HEARTBEAT, Levels, LinkError, Report, Supervisor, Swap,
+};
 use crate::pattern::Picture;
 
 /// An upload that lasts longer shows its progress, this often, and gives way to a newer picture.
@@ -16,57 +18,56 @@ const LONG_UPLOAD: Duration = Duration::from_millis(100);
 const SUPPLY_SETTLING: Duration = Duration::from_millis(250);
 /// The bridge powers down this long after the last heartbeat.
 const IDLE_OFF_S: u32 = 60;
-/// Between two tries to reach a bridge.
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
-/// The last try to reach a bridge.
-struct Failed {
-    at: Duration,
-    pause: Duration,
-    error: LinkError,
+/// How the window wants the panel driven, as the inbox stood at the start of a step.
+struct Wishes {
+    levels: Levels,
+    ambient_c: Option<f64>,
+    connector: Option<String>,
+    is_timing_overridden: bool,
+    /// The number of the last request for a [`Check`].
+    checks: u64,
+    /// How many swaps the window had seen when it asked for all this.
+    swaps_seen: usize,
 }
-
-type Open = Box<dyn FnMut(&str) -> Result<Box<dyn Transport>, LinkError> + Send>;
-/// Gives the USB serial number of the device on a port.
-type UsbSerial = Box<dyn Fn(&str) -> Option<String> + Send>;
 
 /// Does the work that a [`Worker`](super::Worker) is asked for.
 pub struct Session {
     port: String,
-    open: Open,
-    pub(crate) usb_serial: UsbSerial,
+    link: Supervisor<Box<dyn Connect + Send>>,
     clock: Clock,
     shared: Arc<Shared>,
-    client: Option<Client>,
-    failed: Option<Failed>,
     report: Report,
     details: Details,
     goal: Option<Goal>,
     /// The checksum of the last picture that was confirmed, until that is known to have gone.
     confirmed: Option<u32>,
     confirmed_at: Duration,
-    powered: bool,
+    /// This session has given the panel power, and so takes it away when it ends.
+    has_powered: bool,
     is_off_owed: bool,
     is_streamed: bool,
     uploads: u64,
 }
 
 impl Session {
-    pub(super) fn new(port: &str, open: Open, clock: Clock, shared: Arc<Shared>) -> Self {
+    pub(super) fn new(
+        port: &str,
+        connect: Box<dyn Connect + Send>,
+        clock: Clock,
+        shared: Arc<Shared>,
+    ) -> Self {
         Self {
             port: port.to_owned(),
-            open,
-            usb_serial: Box::new(ports::usb_serial),
+            link: Supervisor::new(port, clock.clone(), connect),
             clock,
             shared,
-            client: None,
-            failed: None,
             report: Report::default(),
             details: Details::default(),
             goal: None,
             confirmed: None,
             confirmed_at: Duration::ZERO,
-            powered: false,
+            has_powered: false,
             is_off_owed: false,
             is_streamed: false,
             uploads: 0,
@@ -84,25 +85,46 @@ impl Session {
         self.shared.cancel.store(false, Ordering::SeqCst);
         // A power-off that was asked for at the last moment holds even for a panel that another
         // program brought up.
-        if self.is_off_owed || lock(&self.shared.inbox).is_off_owed {
-            self.connect()
-                .and_then(|mut client| client.power_off())
-                .ok();
-        } else if let Some(client) = self.client.as_mut().filter(|_| self.powered) {
-            client.power_off().ok();
+        let is_off_owed = self.is_off_owed || lock(&self.shared.inbox).is_off_owed;
+        if is_off_owed {
+            self.connect().ok();
+        }
+        if is_off_owed || self.has_powered {
+            self.link.client().and_then(Client::power_off).ok();
         }
     }
 
     /// Takes up the newest goal, tries once to reach it, and reports.
     pub fn step(&mut self) {
+        let Some(wishes) = self.read_inbox() else {
+            return;
+        };
+        match self.connect().and_then(|()| self.advance(&wishes)) {
+            Ok(()) => {
+                self.report.error.take_if(|error| error.is_retryable());
+            }
+            Err(LinkError::Cancelled) => {}
+            Err(error) => self.fail(error),
+        }
+        if self.details.check.number != wishes.checks {
+            self.details.check = Check {
+                number: wishes.checks,
+                uploads: self.uploads,
+                report: self.report.clone(),
+            };
+        }
+        self.publish();
+    }
+
+    /// Takes the goal from the inbox, and returns the rest. `None` once the worker is closed.
+    fn read_inbox(&mut self) -> Option<Wishes> {
         let mut inbox = lock(&self.shared.inbox);
         if inbox.closed {
-            return;
+            return None;
         }
         inbox.unread = false;
         self.shared.cancel.store(false, Ordering::SeqCst);
-        let swaps_seen = inbox.swaps_seen;
-        if swaps_seen != self.details.swaps.len() {
+        if inbox.swaps_seen != self.details.swaps.len() {
             inbox.goal = None;
         }
         if let Some(goal) = inbox.goal.take() {
@@ -111,190 +133,191 @@ impl Session {
         } else if inbox.terms.is_once {
             self.goal = None;
         }
-        self.is_off_owed |= std::mem::take(&mut inbox.is_off_owed);
-        let (levels, ambient_c) = (inbox.levels, inbox.ambient_c);
-        let (connector, checks) = (inbox.connector.clone(), inbox.checks);
+        self.is_off_owed |= inbox.is_off_owed;
+        inbox.is_off_owed = false;
         self.is_streamed = inbox.terms.is_streamed;
-        let overridden = matches!((&self.goal, &inbox.overridden),
-            (Some(Goal::Show(picture)), Some(panel)) if Arc::ptr_eq(panel, &picture.panel));
-        drop(inbox);
-
-        let outcome = self.connect().and_then(|mut client| {
-            client.override_timing(overridden);
-            client.set_ambient(ambient_c);
-            let outcome = self.advance(&mut client, swaps_seen, levels, connector.as_deref());
-            self.client = Some(client);
-            outcome
-        });
-        match outcome {
-            Ok(()) => drop(self.report.error.take_if(|error| error.is_retryable())),
-            Err(LinkError::Cancelled) => {}
-            Err(error @ (LinkError::Lost { .. } | LinkError::Silent { .. })) => {
-                self.client = None;
-                self.details.breaks += u64::from(self.confirmed.is_some());
-                self.confirmed = None;
-                self.details.health = None;
-                self.details.facts = None;
-                self.report = Report {
-                    error: Some(error),
-                    ..Report::default()
-                };
-            }
-            Err(error) => {
-                // Asking again would only be refused again.
-                self.goal
-                    .take_if(|_| self.client.is_some() && !error.is_retryable());
-                self.report.sending = false;
-                self.report.on_panel = None;
-                self.report.error = Some(error);
-            }
-        }
-        if self.details.check.number != checks {
-            self.details.check = Check {
-                number: checks,
-                uploads: self.uploads,
-                report: self.report.clone(),
-            };
-        }
-        self.publish();
+        let is_timing_overridden = match (&self.goal, &inbox.overridden) {
+            (Some(Goal::Show(picture)), Some(panel)) => Arc::ptr_eq(panel, &picture.panel),
+            _ => false,
+        };
+        Some(Wishes {
+            levels: inbox.levels,
+            ambient_c: inbox.ambient_c,
+            connector: inbox.connector.clone(),
+            is_timing_overridden,
+            checks: inbox.checks,
+            swaps_seen: inbox.swaps_seen,
+        })
     }
 
-    fn connect(&mut self) -> Result<Client, LinkError> {
-        if let Some(client) = self.client.take() {
-            return Ok(client);
+    fn fail(&mut self, error: LinkError) {
+        self.link.note(&error);
+        if error.is_loss() {
+            self.lose_picture();
+            self.details.health = None;
+            self.details.facts = None;
+            self.report = Report::default();
+        } else if self.link.is_connected() && !error.is_retryable() {
+            // Asking again would only be refused again.
+            self.goal = None;
         }
-        let mut client = self.greet()?;
-        client.usb_serial = (self.usb_serial)(&self.port);
-        let bridge = client.fingerprint()?;
+        self.report.sending = false;
+        self.report.on_panel = None;
+        self.report.error = Some(error);
+    }
+
+    fn lose_picture(&mut self) {
+        if self.confirmed.is_some() {
+            self.details.breaks += 1;
+        }
+        self.confirmed = None;
+        self.report.on_panel = None;
+    }
+
+    fn connect(&mut self) -> Result<(), LinkError> {
+        if self.link.is_connected() {
+            return Ok(());
+        }
+        // The worker's own cancel ends a greeting.
+        let swap = self.link.reconnect(&|| false)?;
+        let client = self.link.client()?;
+        self.details.profile = client.profile();
         self.report = Report {
             identity: Some(client.identity().clone()),
             ..Report::default()
         };
-        let before = self.details.bridge.as_ref();
-        if let Some(swap) = before.and_then(|before| before.swap(&bridge)) {
+        if let Some(swap) = swap {
             // Another bridge's panel is not this session's to power down.
-            self.powered &= !matches!(swap, Swap::Bridge { .. });
+            self.has_powered &= !matches!(swap, Swap::Bridge { .. });
             self.note_swap(swap);
         }
-        self.details.bridge = Some(bridge);
-        self.details.profile = client.profile();
-        Ok(client)
+        Ok(())
     }
 
     /// Gives up the picture, which was meant for another panel than may be there now.
     fn note_swap(&mut self, swap: Swap) {
-        if matches!(self.goal, Some(Goal::Show(_))) || self.report.on_panel.is_some() {
+        if self.wanted_picture().is_some() || self.report.on_panel.is_some() {
             self.report.error = Some(swap.refusal(&self.port));
         }
         self.goal = None;
         self.details.swaps.push(swap);
     }
 
-    /// Lists a Linux bridge's connectors anew, and gives back a display that has been swapped.
-    fn watch_display(&mut self, client: &mut Client) -> Result<(), LinkError> {
-        let bridge = client.fingerprint()?;
-        let swap = client.display_swap(&bridge.connectors);
-        self.details.bridge = Some(bridge);
-        if let Some(swap) = swap {
+    fn wanted_picture(&self) -> Option<&Picture> {
+        match &self.goal {
+            Some(Goal::Show(picture)) => Some(picture),
+            Some(Goal::Off) | None => None,
+        }
+    }
+
+    fn advance(&mut self, wishes: &Wishes) -> Result<(), LinkError> {
+        self.watch_display()?;
+        if self.is_off_owed {
+            self.power_off()?;
+        }
+        let client = self.link.client()?;
+        client.override_timing(wishes.is_timing_overridden);
+        client.set_ambient(wishes.ambient_c);
+        let mut levels = Levels::default();
+        if wishes.swaps_seen == self.details.swaps.len() {
+            client.choose_connector(wishes.connector.as_deref())?;
+            levels = wishes.levels;
+        }
+        if let Some(picture) = self.wanted_picture().cloned()
+            && !self.is_showing(&picture)?
+        {
+            self.show(picture)?;
+        }
+        self.report.sending = false;
+        self.read_state(levels)
+    }
+
+    /// Gives back a Linux bridge's display if that has been swapped.
+    fn watch_display(&mut self) -> Result<(), LinkError> {
+        // A stream has no time to spare, and its next frame is refused if the display has gone.
+        // An idle board is left alone, since listing its connectors opens its card.
+        let is_flowing = self.is_streamed && self.report.on_panel.is_some();
+        let is_idle = self.wanted_picture().is_none() && !self.report.is_powered();
+        if is_flowing || is_idle {
+            return Ok(());
+        }
+        if let Some(swap) = self.link.watch_display()? {
             self.note_swap(swap);
             self.is_off_owed = true;
         }
         Ok(())
     }
 
-    /// A port that must not be hammered is tried less and less often.
-    fn greet(&mut self) -> Result<Client, LinkError> {
-        if let Some(failed) = self
-            .failed
-            .as_ref()
-            .filter(|failed| self.clock.now() < failed.at + failed.pause)
-        {
-            return Err(failed.error.clone());
-        }
-        let (cancel, clock) = (self.shared.cancel.clone(), self.clock.clone());
-        let greeted = (self.open)(&self.port)
-            .and_then(|transport| Client::with_clock(&self.port, transport, cancel, clock));
-        let pause = self
-            .failed
-            .take()
-            .map_or(ports::retry_pause(&self.port), |failed| {
-                LONGEST_PAUSE.min(2 * failed.pause)
-            });
-        if let Err(error) = &greeted
-            && *error != LinkError::Cancelled
-        {
-            self.failed = Some(Failed {
-                at: self.clock.now(),
-                pause,
-                error: error.clone(),
-            });
-        }
-        greeted
-    }
-
-    fn advance(
-        &mut self,
-        client: &mut Client,
-        swaps_seen: usize,
-        mut levels: Levels,
-        connector: Option<&str>,
-    ) -> Result<(), LinkError> {
-        // A stream has no time to spare, and its next frame is refused if the display has gone.
-        // An idle board is left alone, since listing its connectors opens its card.
-        let is_flowing = self.is_streamed && self.report.on_panel.is_some();
-        let has_goal = matches!(self.goal, Some(Goal::Show(_)));
-        if !is_flowing && (has_goal || self.report.is_powered()) {
-            self.watch_display(client)?;
-        }
-        if self.is_off_owed {
-            self.power_off(client)?;
-        }
-        if swaps_seen == self.details.swaps.len() {
-            client.choose_connector(connector)?;
-        } else {
-            levels = Levels::default();
-        }
-        if let Some(Goal::Show(picture)) = &self.goal
-            && (self.report.on_panel.as_ref() != Some(picture)
-                || !self.is_configured_for(client, picture))
-        {
-            self.show(client, picture.clone())?;
-        }
-        self.report.sending = false;
+    /// Holds the bridge at `levels`, and takes its state into the report.
+    fn read_state(&mut self, levels: Levels) -> Result<(), LinkError> {
         let is_settled = self.clock.now() >= self.confirmed_at + SUPPLY_SETTLING;
+        let client = self.link.client()?;
         // The status comes last, so that it tells of a reset that came meanwhile.
         if !self.is_streamed || self.details.facts.is_none() {
             self.details.facts = client.facts()?;
         }
         let status = hold_levels(client, levels)?;
+        self.details.health = client.health();
+        if status.power != Power::On {
+            self.details.facts = None;
+        }
         if status.power != Power::On || status.checksum != self.confirmed {
-            self.report.on_panel = None;
-            self.details.breaks += u64::from(self.confirmed.is_some());
-            self.confirmed = None;
+            self.lose_picture();
         }
         self.report.status = Some(status);
-        self.details.health = client.health();
-        self.details.facts.take_if(|_| status.power != Power::On);
         self.report.supply_is_settled = is_settled;
         Ok(())
     }
 
-    /// Another ambient temperature makes another configuration of the same panel.
-    fn is_configured_for(&self, client: &Client, picture: &Picture) -> bool {
+    /// Another ambient temperature makes another configuration of the same panel, which must be
+    /// sent anew.
+    fn is_showing(&mut self, picture: &Picture) -> Result<bool, LinkError> {
+        if self.report.on_panel.as_ref() != Some(picture) {
+            return Ok(false);
+        }
+        let wanted = self.link.client()?.config(&picture.panel);
         let configured = self.report.status.and_then(|status| status.panel);
-        configured.is_none_or(|(config, _)| config == client.config(&picture.panel))
+        Ok(configured.is_none_or(|(config, _)| config == wanted))
     }
 
-    fn show(&mut self, client: &mut Client, picture: Picture) -> Result<(), LinkError> {
+    fn show(&mut self, picture: Picture) -> Result<(), LinkError> {
         self.report.sending = true;
         self.report.on_panel = None;
-        self.powered = true;
+        self.has_powered = true;
         self.uploads += 1;
         self.publish();
-        let (shared, clock) = (self.shared.clone(), self.clock.clone());
-        let (mut told_at, is_streamed) = (clock.now(), self.is_streamed);
-        client.set_streaming(is_streamed);
-        client.on_progress(move |done, total| {
+        let progress = self.progress_reporter();
+        let client = self.link.client()?;
+        client.set_streaming(self.is_streamed);
+        client.on_progress(progress);
+        let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
+        let driven = (client.config(&picture.panel), shown.achieved);
+        if self.is_streamed {
+            lock(&self.shared.streamed).push((picture.clone(), shown.picture_bytes));
+        }
+        self.confirmed = Some(shown.checksum);
+        self.confirmed_at = self.clock.now();
+        self.report.on_panel = Some(picture);
+        self.report.supply_is_settled = false;
+        // The bridge's word is enough; where only the picture changed, its status need not be awaited.
+        if let Some(status) = &mut self.report.status
+            && status.power == Power::On
+            && status.panel == Some(driven)
+        {
+            status.checksum = Some(shown.checksum);
+            self.report.sending = false;
+            self.publish();
+        }
+        Ok(())
+    }
+
+    /// Reports how far a long upload has come, and cancels it if a newer picture waits.
+    fn progress_reporter(&self) -> impl FnMut(u64, u64) + Send + 'static {
+        let shared = self.shared.clone();
+        let clock = self.clock.clone();
+        let is_streamed = self.is_streamed;
+        let mut told_at = clock.now();
+        move |done, total| {
             if clock.now() < told_at + LONG_UPLOAD || done == total {
                 return;
             }
@@ -304,50 +327,30 @@ impl Session {
             lock(&shared.wake)();
             let inbox = lock(&shared.inbox);
             let is_next_frame = is_streamed && inbox.terms.is_streamed;
-            shared
-                .cancel
-                .fetch_or(inbox.goal.is_some() && !is_next_frame, Ordering::SeqCst);
-        });
-        let shown = client.show(&picture.panel, &picture.frames, IDLE_OFF_S)?;
-        // The bridge's word is enough; where only the picture changed, its status need not be awaited.
-        let unchanged = |status: &&mut Status| {
-            status.power == Power::On
-                && status.panel == Some((client.config(&picture.panel), shown.achieved))
-        };
-        let known = self.report.status.as_mut().filter(unchanged);
-        let known = known
-            .map(|status| status.checksum = Some(shown.checksum))
-            .is_some();
-        if is_streamed {
-            lock(&self.shared.streamed).push((picture.clone(), shown.picture_bytes));
+            if inbox.goal.is_some() && !is_next_frame {
+                shared.cancel.store(true, Ordering::SeqCst);
+            }
         }
-        self.confirmed = Some(shown.checksum);
-        self.report.on_panel = Some(picture);
-        self.confirmed_at = self.clock.now();
-        self.report.supply_is_settled = false;
-        if known {
-            self.report.sending = false;
-            self.publish();
-        }
-        Ok(())
     }
 
-    fn power_off(&mut self, client: &mut Client) -> Result<(), LinkError> {
+    fn power_off(&mut self) -> Result<(), LinkError> {
         self.report.sending = false;
         self.report.on_panel = None;
         self.confirmed = None;
-        let status = self.report.status.as_mut();
-        if let Some(status) = status.filter(|status| status.power != Power::Off) {
+        if let Some(status) = &mut self.report.status
+            && status.power != Power::Off
+        {
             status.power = Power::Falling;
         }
         self.publish();
-        client.power_off()?;
+        self.link.client()?.power_off()?;
         self.is_off_owed = false;
-        self.powered = false;
+        self.has_powered = false;
         Ok(())
     }
 
-    fn publish(&self) {
+    fn publish(&mut self) {
+        self.details.bridge = self.link.bridge().cloned();
         let old_details = std::mem::replace(&mut *lock(&self.shared.details), self.details.clone());
         let old = std::mem::replace(&mut *lock(&self.shared.report), self.report.clone());
         if old != self.report || old_details != self.details {
@@ -356,19 +359,22 @@ impl Session {
     }
 }
 
+/// Sets each of the `levels` that the bridge does not have. Returns its status with them.
 fn hold_levels(client: &mut Client, levels: Levels) -> Result<Status, LinkError> {
     let mut status = client.status()?;
     if let Some(percent) = levels.backlight_percent
-        && std::mem::replace(&mut status.backlight_percent, percent) != percent
+        && status.backlight_percent != percent
     {
         client.set_backlight(percent)?;
+        status.backlight_percent = percent;
     }
     if let Some(range) = status.panel.and_then(|(config, _)| config.vcont)
         && let Some(mv) = levels.vcont_mv
         && (range.min_mv..=range.max_mv).contains(&mv)
-        && status.vcont_mv.replace(mv) != Some(mv)
+        && status.vcont_mv != Some(mv)
     {
         client.set_vcont(mv)?;
+        status.vcont_mv = Some(mv);
     }
     Ok(status)
 }

@@ -10,7 +10,8 @@ use std::thread::JoinHandle;
 use bridge_core::display::Facts;
 use bridge_core::message::{Health, Identity, Power, Status};
 
-use super::{Clock, Fingerprint, LinkError, Session, Swap, Transport, ports};
+use super::exchange::Exchange;
+use super::{Client, Clock, Fingerprint, GiveUp, LinkError, Session, Swap, Transport, ports};
 use crate::bridges::Profile;
 use crate::panel::Panel;
 use crate::pattern::Picture;
@@ -147,6 +148,17 @@ impl Worker {
         clock: Clock,
         wake: impl Fn() + Send + 'static,
     ) -> (Self, Session) {
+        Self::with_usb_serials(port, open, ports::usb_serial, clock, wake)
+    }
+
+    /// As [`Self::with_session`]. `usb_serial` gives the serial number of the device on a port.
+    pub(crate) fn with_usb_serials(
+        port: &str,
+        mut open: impl FnMut(&str) -> Result<Box<dyn Transport>, LinkError> + Send + 'static,
+        usb_serial: impl Fn(&str) -> Option<String> + Send + 'static,
+        clock: Clock,
+        wake: impl Fn() + Send + 'static,
+    ) -> (Self, Session) {
         let shared = Arc::new(Shared {
             inbox: Mutex::default(),
             posted: Condvar::new(),
@@ -156,7 +168,14 @@ impl Worker {
             cancel: Arc::default(),
             wake: Mutex::new(Box::new(wake)),
         });
-        let session = Session::new(port, Box::new(open), clock, shared.clone());
+        let name = port.to_owned();
+        let cancel = shared.cancel.clone();
+        let link_clock = clock.clone();
+        let connect = move |give_up: GiveUp| {
+            let exchange = Exchange::new(&name, open(&name)?, cancel.clone(), link_clock.clone());
+            Client::greeting(exchange, usb_serial(&name), give_up)
+        };
+        let session = Session::new(port, Box::new(connect), clock, shared.clone());
         let thread = None;
         (Self { shared, thread }, session)
     }

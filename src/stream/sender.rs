@@ -1,11 +1,12 @@
 //! Takes a feed's frames to a bridge, and finds the same bridge again after an unplug.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Aim, Counts, Feed, Meter, Options, Prepared, Source, StreamError};
 use crate::bridges::Stored;
-use crate::link::{Client, Fingerprint, HEARTBEAT, LinkError, ResumeError, Shown};
+use crate::link::{Client, Connect, GiveUp, HEARTBEAT, LinkError, Shown, Supervisor};
 use crate::panel::Panel;
 use crate::pattern::Picture;
 
@@ -14,7 +15,6 @@ const STEP: Duration = Duration::from_millis(100);
 /// A bridge that is away for this long after the source has ended is given up on.
 const LAST_CALL: Duration = Duration::from_secs(10);
 
-type Connect = Box<dyn FnMut() -> Result<Client, LinkError>>;
 type Prepare = Box<dyn Fn(&mut Client) -> Result<(), LinkError>>;
 
 /// What a step of a [`Sender`] has brought.
@@ -36,11 +36,10 @@ pub enum Event {
 /// Streams one source to one bridge.
 pub struct Sender {
     feed: Feed,
-    connect: Connect,
+    link: Supervisor<Box<dyn Connect>>,
     prepare: Prepare,
-    /// The bridge that the stream was started on, and the only one that it goes to.
-    bridge: Fingerprint,
-    client: Result<Client, LinkError>,
+    /// Says whether the user has stopped the stream, so that no greeting is waited for.
+    is_stopped: fn() -> bool,
     idle_off_s: u32,
     vcont_mv: Option<u16>,
     /// The newest frame that has been taken.
@@ -49,11 +48,10 @@ pub struct Sender {
     is_frame_counted: bool,
     meter: Meter,
     started: Instant,
-    /// When the bridge last answered, or was last looked for.
+    /// When the bridge last answered.
     heard: Instant,
-    retry_pause: Duration,
     /// When the bridge was first found missing with the source at its end.
-    last_call: Option<Instant>,
+    last_call: Cell<Option<Instant>>,
 }
 
 impl Sender {
@@ -67,21 +65,32 @@ impl Sender {
         idle_off_s: u32,
         mut connect: impl FnMut() -> Result<Client, LinkError> + 'static,
     ) -> Result<Self, LinkError> {
-        let mut client = connect()?;
+        let connect = Box::new(move |_: GiveUp| connect());
+        Self::start_unless(|| false, source, options, panel, idle_off_s, connect)
+    }
+
+    /// As [`Self::start`], but no greeting is waited for once `is_stopped` says so.
+    pub(crate) fn start_unless(
+        is_stopped: fn() -> bool,
+        source: Source,
+        options: Options,
+        panel: Panel,
+        idle_off_s: u32,
+        connect: Box<dyn Connect>,
+    ) -> Result<Self, LinkError> {
+        let mut link = Supervisor::connected(connect, &is_stopped)?;
         let aim = Aim {
             panel: Arc::new(panel),
-            profile: client.profile(),
+            profile: link.client()?.profile(),
             fit: options.fit,
             reduce: options.reduce,
             is_as_driven: false,
         };
         Ok(Self {
-            bridge: client.fingerprint()?,
             feed: Feed::start(source, options, aim, || ()),
-            connect: Box::new(connect),
+            link,
             prepare: Box::new(|_| Ok(())),
-            retry_pause: client.retry_pause(),
-            client: Ok(client),
+            is_stopped,
             idle_off_s,
             vcont_mv: None,
             frame: None,
@@ -90,7 +99,7 @@ impl Sender {
             meter: Meter::default(),
             started: Instant::now(),
             heard: Instant::now(),
-            last_call: None,
+            last_call: Cell::new(None),
         })
     }
 
@@ -116,7 +125,7 @@ impl Sender {
 
     /// The bridge, or why it is not there.
     pub fn client(&mut self) -> Result<&mut Client, LinkError> {
-        self.client.as_mut().map_err(|error| error.clone())
+        self.link.client()
     }
 
     /// The picture that the bridge has confirmed, and its place in the source, counted from 1.
@@ -150,12 +159,13 @@ impl Sender {
 
     /// Shows the newest frame, or waits a moment for one. Call it until it ends or fails.
     pub fn step(&mut self) -> Result<Event, StreamError> {
-        if self.client.is_err() {
+        if !self.link.is_connected() {
             return self.reconnect();
         }
         match self.advance() {
-            Err(StreamError::Link(error @ (LinkError::Lost { .. } | LinkError::Silent { .. }))) => {
-                (self.client, self.on_panel) = (Err(error.clone()), None);
+            Err(StreamError::Link(error)) if error.is_loss() => {
+                self.link.note(&error);
+                self.on_panel = None;
                 Ok(Event::Lost(error))
             }
             outcome => outcome,
@@ -164,28 +174,28 @@ impl Sender {
 
     fn reconnect(&mut self) -> Result<Event, StreamError> {
         std::thread::sleep(STEP);
-        if self.heard.elapsed() < self.retry_pause {
+        let is_too_late = || {
+            if self.last_call.get().is_none() && self.feed.reading().end.is_some() {
+                self.last_call.set(Some(Instant::now()));
+            }
+            let since = self.last_call.get();
+            since.is_some_and(|since| since.elapsed() > LAST_CALL)
+        };
+        let give_up = || (self.is_stopped)() || is_too_late();
+        if !self.link.resume(&give_up)? {
+            if is_too_late() {
+                self.link.client()?;
+            }
             return Ok(Event::Idle);
         }
-        self.heard = Instant::now();
-        // A port that has only just come back may be busy or forbidden for a moment.
-        let resumed = (self.connect)()
-            .map_err(ResumeError::from)
-            .and_then(|client| self.bridge.resume(client, &self.prepare));
-        match resumed {
-            Ok(client) => {
-                self.client = Ok(client);
-                self.last_call = None;
-                Ok(Event::Found)
+        self.last_call.set(None);
+        match (self.prepare)(self.link.client()?) {
+            Ok(()) => Ok(Event::Found),
+            Err(error) if error.is_loss() => {
+                self.link.note(&error);
+                Ok(Event::Idle)
             }
-            Err(ResumeError::Swapped(refusal)) => Err(refusal.into()),
-            Err(ResumeError::Away(error))
-                if self.feed.reading().end.is_some()
-                    && self.last_call.get_or_insert_with(Instant::now).elapsed() > LAST_CALL =>
-            {
-                Err(error.into())
-            }
-            Err(_) => Ok(Event::Idle),
+            Err(error) => Err(error.into()),
         }
     }
 

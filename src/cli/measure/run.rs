@@ -13,7 +13,7 @@ use super::Measure;
 use crate::cli::drive::{self, Warnings};
 use crate::cli::{Failure, say, warn};
 use crate::instrument::{Hands, MeterError, Sample, Setup, Station, TRIES, Task, is_steady};
-use crate::link::{Client, Fingerprint, LinkError, ResumeError, bridge_ports, list_ports};
+use crate::link::{Client, Connect, GiveUp, LinkError, Supervisor, bridge_ports, list_ports};
 use crate::measure::{Record, Sweep};
 use crate::panel::Panel;
 use crate::pattern::Picture;
@@ -23,9 +23,7 @@ const TICK: Duration = Duration::from_millis(100);
 struct Run<'a> {
     measure: &'a Measure,
     station: Station,
-    client: Client,
-    /// The bridge that the run was started on, and the only one that it goes on with.
-    bridge: Fingerprint,
+    link: Supervisor<Box<dyn Connect + 'a>>,
     warnings: Warnings,
     ambient_c: Option<f64>,
     hands: Hands,
@@ -56,13 +54,13 @@ pub fn run(
     ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed)).unwrap_or_else(warn);
     let style = ProgressStyle::with_template("{msg:24} {wide_bar} {pos}/{len}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let mut client = Client::open(port)?;
-    prepare(&mut client, measure, ambient_c)?;
+    let connect: Box<dyn Connect> = Box::new(|give_up: GiveUp| Client::open_unless(port, give_up));
+    let mut link = Supervisor::connected(connect, &|| station.cancel.load(Ordering::Relaxed))?;
+    prepare(link.client()?, measure, ambient_c)?;
     let mut run = Run {
         measure,
-        bridge: client.fingerprint()?,
-        warnings: Warnings::before_power(&client, panel),
-        client,
+        warnings: Warnings::before_power(link.client()?, panel),
+        link,
         station,
         ambient_c,
         hands: Hands::default(),
@@ -80,7 +78,10 @@ pub fn run(
         && let Some(mv) = record.resting_vcont_mv(panel)
     {
         // A bridge that has gone has let go of its voltage too.
-        run.client.set_vcont(mv).ok();
+        run.link
+            .client()
+            .and_then(|client| client.set_vcont(mv))
+            .ok();
     }
     outcome
 }
@@ -141,10 +142,9 @@ impl Run<'_> {
         let mut tries = 0;
         while tries < TRIES {
             let before = self.show(&task.picture, task.vcont_mv)?;
-            let is_simulated = self.client.identity().simulated;
-            let taken = self
-                .client
-                .keep_alive_during(|| self.station.take(task, &before, is_simulated));
+            let client = self.link.client()?;
+            let is_simulated = client.identity().simulated;
+            let taken = client.keep_alive_during(|| self.station.take(task, &before, is_simulated));
             match taken {
                 Err(MeterError::Cancelled) => return Err(stopped()),
                 Err(MeterError::NeedsOperator(text)) => drop(self.ask(&text, false)?),
@@ -166,31 +166,23 @@ impl Run<'_> {
         if !self.has_picture_stood() {
             self.note_break();
         }
-        let mut lost_at: Option<Instant> = None;
+        let mut deadline = None;
         loop {
             self.check_stop()?;
-            match self.try_show(picture, vcont_mv) {
-                Err(error @ (LinkError::Lost { .. } | LinkError::Silent { .. })) => {
-                    if lost_at.is_none() {
-                        self.bar
-                            .suspend(|| warn(format_args!("{error}; waiting for the bridge")));
-                    }
-                    if lost_at.get_or_insert_with(Instant::now).elapsed()
-                        > self.station.setup.timeout()
-                    {
-                        return Err(error.into());
-                    }
-                    self.note_break();
-                    self.reconnect()?;
-                }
-                Err(error) => {
-                    return Err(Failure::Bridge(format!(
-                        "{error}{}",
-                        drive::advice(&error, &picture.panel)
-                    )));
-                }
+            let error = match self.try_show(picture, vcont_mv) {
                 Ok(status) => return Ok(status),
+                Err(error) => error,
+            };
+            if !error.is_loss() {
+                let advice = drive::advice(&error, &picture.panel);
+                return Err(Failure::Bridge(format!("{error}{advice}")));
             }
+            self.bar
+                .suspend(|| warn(format_args!("{error}; waiting for the bridge")));
+            self.note_break();
+            self.link.note(&error);
+            let timeout = self.station.setup.timeout();
+            self.await_bridge(*deadline.get_or_insert(Instant::now() + timeout))?;
         }
     }
 
@@ -199,7 +191,7 @@ impl Run<'_> {
         let Some(before) = self.confirmed else {
             return true;
         };
-        let now = self.client.status();
+        let now = self.link.client().and_then(Client::status);
         now.is_ok_and(|now| is_steady(&before, &now))
     }
 
@@ -211,21 +203,15 @@ impl Run<'_> {
         }
     }
 
-    /// Tries once to find the bridge again. It fails only if another is in its place.
-    fn reconnect(&mut self) -> Result<(), LinkError> {
-        let pause = self.client.retry_pause().max(TICK);
-        self.client.hang_up();
-        std::thread::sleep(pause);
-        let Ok(client) = Client::open(&self.measure.target.port) else {
-            return Ok(());
-        };
-        let as_before = |client: &mut Client| prepare(client, self.measure, self.ambient_c);
-        match self.bridge.resume(client, as_before) {
-            Ok(client) => self.client = client,
-            Err(ResumeError::Swapped(refusal)) => return Err(refusal),
-            Err(ResumeError::Away(_)) => {}
+    /// Waits until the same bridge is back.
+    fn await_bridge(&mut self, deadline: Instant) -> Result<(), Failure> {
+        let cancel = self.station.cancel.clone();
+        let give_up = || cancel.load(Ordering::Relaxed) || Instant::now() > deadline;
+        while !give_up() && !self.link.resume(&give_up)? {
+            std::thread::sleep(TICK);
         }
-        Ok(())
+        self.check_stop()?;
+        Ok(prepare(self.link.client()?, self.measure, self.ambient_c)?)
     }
 
     fn try_show(
@@ -233,17 +219,16 @@ impl Run<'_> {
         Picture { panel, frames }: &Picture,
         vcont_mv: Option<u16>,
     ) -> Result<Status, LinkError> {
-        let shown = self
-            .client
-            .show(panel, frames, self.measure.drive.off_after)?;
-        vcont_mv.map_or(Ok(()), |mv| self.client.set_vcont(mv))?;
-        if self.confirmed.is_none() {
-            self.bar.suspend(|| {
-                self.warnings
-                    .of_panel(&mut self.client, panel, shown.achieved)
-            })?;
+        let client = self.link.client()?;
+        let shown = client.show(panel, frames, self.measure.drive.off_after)?;
+        if let Some(mv) = vcont_mv {
+            client.set_vcont(mv)?;
         }
-        let status = self.client.status()?;
+        if self.confirmed.is_none() {
+            self.bar
+                .suspend(|| self.warnings.of_panel(client, panel, shown.achieved))?;
+        }
+        let status = client.status()?;
         self.confirmed = Some(status);
         Ok(status)
     }
@@ -267,7 +252,7 @@ impl Run<'_> {
             });
             answers
         });
-        self.client.keep_alive_during(|| {
+        self.link.client()?.keep_alive_during(|| {
             loop {
                 match answers.recv_timeout(TICK) {
                     _ if self.station.cancel.load(Ordering::Relaxed) => return Err(stopped()),

@@ -95,9 +95,13 @@ impl Desk {
                 _ => sockets[usize::from(port != PORT)].clone(),
             };
             let opened = socket.clone();
-            let (worker, mut session) =
-                Worker::with_session(port, move |port| opened.open(port), clock.clone(), || {});
-            session.usb_serial = Box::new(move |_| socket.usb_serial());
+            let (worker, session) = Worker::with_usb_serials(
+                port,
+                move |port| opened.open(port),
+                move |_| socket.usb_serial(),
+                clock.clone(),
+                || {},
+            );
             started.lock().unwrap().push(session);
             worker
         });

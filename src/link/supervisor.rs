@@ -1,0 +1,132 @@
+//! Keeps one port connected: notices a loss, tries the port again, and tells whether the same
+//! bridge has come back. The window, `stream` and `measure` all reach their bridge through it.
+
+use std::time::Duration;
+
+use super::{Client, Clock, Fingerprint, GiveUp, LinkError, Swap, ports};
+
+/// The longest pause between two tries to reach a bridge.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+
+/// Opens the port, and greets the bridge on it.
+pub(crate) trait Connect: FnMut(GiveUp) -> Result<Client, LinkError> {}
+impl<F: FnMut(GiveUp) -> Result<Client, LinkError> + ?Sized> Connect for F {}
+
+pub(crate) struct Supervisor<C> {
+    port: String,
+    connect: C,
+    clock: Clock,
+    /// The bridge, or why it is not there.
+    client: Result<Client, LinkError>,
+    /// The last bridge that has answered.
+    bridge: Option<Fingerprint>,
+    /// How long the port was left alone after the last failure, since it was last connected.
+    pause: Option<Duration>,
+    next_try: Duration,
+}
+
+impl<C: Connect> Supervisor<C> {
+    /// It does not connect yet.
+    pub fn new(port: &str, clock: Clock, connect: C) -> Self {
+        Self {
+            port: port.to_owned(),
+            connect,
+            clock,
+            client: Err(LinkError::Missing {
+                port: port.to_owned(),
+            }),
+            bridge: None,
+            pause: None,
+            next_try: Duration::ZERO,
+        }
+    }
+
+    /// Starts with the first connection, which must succeed.
+    pub fn connected(mut connect: C, give_up: GiveUp) -> Result<Self, LinkError> {
+        let mut client = connect(give_up)?;
+        let mut supervisor = Self::new(client.port(), Clock::default(), connect);
+        supervisor.bridge = Some(client.fingerprint()?);
+        supervisor.client = Ok(client);
+        Ok(supervisor)
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.client.is_ok()
+    }
+
+    /// The bridge, or why it is not there. Any error that it gives belongs in [`Self::note`].
+    pub fn client(&mut self) -> Result<&mut Client, LinkError> {
+        self.client.as_mut().map_err(|error| error.clone())
+    }
+
+    /// The last bridge that has answered, even while it is away.
+    pub fn bridge(&self) -> Option<&Fingerprint> {
+        self.bridge.as_ref()
+    }
+
+    /// Lets go of the port if `error` says that the bridge has gone.
+    pub fn note(&mut self, error: &LinkError) {
+        if error.is_loss() && self.is_connected() {
+            self.client = Err(error.clone());
+        }
+    }
+
+    /// Tries the port once, unless it is too soon after the last try. If another bridge or
+    /// display is found than was there before, the result says so, and no power may be given to
+    /// it until the user has asked anew.
+    pub fn reconnect(&mut self, give_up: GiveUp) -> Result<Option<Swap>, LinkError> {
+        if self.is_connected() || self.clock.now() < self.next_try {
+            return self.client().map(|_| None);
+        }
+        let found = (self.connect)(give_up).and_then(|mut client| {
+            let bridge = client.fingerprint()?;
+            Ok((client, bridge))
+        });
+        let (client, bridge) = found.inspect_err(|error| self.back_off(error))?;
+        let swap = self.bridge.as_ref().and_then(|before| before.swap(&bridge));
+        self.client = Ok(client);
+        self.bridge = Some(bridge);
+        self.pause = None;
+        Ok(swap)
+    }
+
+    /// As [`Self::reconnect`], for a command, whose user has asked for one bridge only. Returns
+    /// whether that is back. It fails, for good, if another is in its place.
+    pub fn resume(&mut self, give_up: GiveUp) -> Result<bool, LinkError> {
+        match self.reconnect(give_up) {
+            Ok(None) => Ok(true),
+            Ok(Some(swap)) => {
+                let refusal = swap.refusal(&self.port);
+                self.client = Err(refusal.clone());
+                self.next_try = Duration::MAX;
+                Err(refusal)
+            }
+            // A port that has only just come back may be busy or forbidden for a moment.
+            Err(_) => Ok(false),
+        }
+    }
+
+    /// Lists a Linux bridge's connectors anew. Returns what has become of the display that was
+    /// given pictures, if it is no longer there.
+    pub fn watch_display(&mut self) -> Result<Option<Swap>, LinkError> {
+        let client = self.client()?;
+        let bridge = client.fingerprint()?;
+        let swap = client.display_swap(&bridge.connectors);
+        self.bridge = Some(bridge);
+        Ok(swap)
+    }
+
+    /// A port that must not be hammered is tried less and less often.
+    fn back_off(&mut self, error: &LinkError) {
+        if *error == LinkError::Cancelled {
+            return;
+        }
+        let pause = match self.pause {
+            Some(pause) => LONGEST_PAUSE.min(2 * pause),
+            None => ports::retry_pause(&self.port),
+        };
+        self.pause = Some(pause);
+        self.next_try = self.clock.now() + pause;
+        self.client = Err(error.clone());
+    }
+}
