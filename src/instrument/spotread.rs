@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use bridge_core::message::Status;
 
 use super::{Instrument, Kind, MeterError, Opening, Task, Value};
+use crate::link::Watchdog;
 
 const KEEP_OFF_VARIABLE: &str = "ARGYLL_EXCLUDE_SERIAL_SCAN";
 const MISSING: &str = "spotread is not on the path. It is a part of ArgyllCMS: `sudo apt install argyll`, `brew install argyll-cms`, or see argyllcms.com";
@@ -36,7 +37,8 @@ enum Prompt {
 
 struct Spotread {
     child: Child,
-    watchdog: Option<Child>,
+    /// Without it spotread would hold the meter for ever if this program were killed.
+    _watchdog: Watchdog,
     /// From both of its streams.
     output: Receiver<Vec<u8>>,
     prompt: Option<Prompt>,
@@ -77,27 +79,6 @@ fn spawn(
         io::ErrorKind::NotFound => MeterError::Failed(MISSING.to_owned()),
         _ => MeterError::Failed(format!("spotread cannot be started: {error}")),
     })
-}
-
-/// A shell that ends `child` if this program is killed, since spotread would hold the meter for ever.
-#[cfg(unix)]
-fn watch(child: &Child) -> Option<Child> {
-    use std::os::unix::process::CommandExt;
-    let mut shell = Command::new("/bin/sh");
-    shell
-        .args(["-c", "read -r _; kill $0", &child.id().to_string()])
-        .process_group(0);
-    shell
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .ok()
-}
-
-#[cfg(not(unix))]
-fn watch(_: &Child) -> Option<Child> {
-    None
 }
 
 /// Argyll compares names, and a port may have several. What the user has excluded stays so.
@@ -191,7 +172,7 @@ impl Spotread {
             name += &format!(", corrected by {}", file.display());
         }
         Ok(Self {
-            watchdog: watch(&child),
+            _watchdog: Watchdog::over(&child),
             child,
             output,
             prompt: None,
@@ -367,9 +348,6 @@ impl Instrument for Spotread {
 impl Drop for Spotread {
     /// It asks once more before it quits, and does not end when its input does.
     fn drop(&mut self) {
-        if let Some(watchdog) = &mut self.watchdog {
-            watchdog.kill().and_then(|()| watchdog.wait()).ok();
-        }
         let deadline = Instant::now() + FAREWELL;
         while matches!(self.child.try_wait(), Ok(None)) && Instant::now() < deadline {
             self.type_in(b"q\n");

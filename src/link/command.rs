@@ -4,12 +4,12 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::Ipv6Addr;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
 use std::time::{Duration, Instant};
 
-use super::LinkError;
 use super::ports::PORT_TIMEOUT;
+use super::{LinkError, Watchdog};
 
 const SSH: &str = "ssh:";
 const EXEC: &str = "exec:";
@@ -18,7 +18,7 @@ const START_BRIDGE: &str = r#"sh -c 'PATH="$HOME/.local/bin:$PATH"; exec panelbe
 /// Writes that may wait for the child, beyond what its pipe holds.
 const QUEUED_WRITES: usize = 4;
 /// How long a child has to end by itself once its input has closed, and to finish its last words.
-const FAREWELL: Duration = Duration::from_secs(1);
+const GRACE: Duration = Duration::from_secs(1);
 const MAX_SAID_LINES: usize = 6;
 
 fn after<'a>(port: &'a str, prefix: &str) -> Option<&'a str> {
@@ -108,6 +108,7 @@ fn deaf_to_ctrl_c(command: Command) -> Command {
 /// A child, with a thread at each of its pipes so that no call waits for long.
 pub struct Piped {
     child: Child,
+    watchdog: Watchdog,
     to_child: Option<SyncSender<Vec<u8>>>,
     from_child: Receiver<Vec<u8>>,
     unread: VecDeque<u8>,
@@ -158,6 +159,7 @@ impl Piped {
         let (last_words, said) = mpsc::channel();
         std::thread::spawn(move || last_words.send(last_lines(errors)));
         Ok(Self {
+            watchdog: Watchdog::over(&child),
             child,
             to_child: Some(to_child),
             from_child,
@@ -166,16 +168,30 @@ impl Piped {
         })
     }
 
-    /// Why the child has gone, in its own words if it has left any.
-    fn farewell(&mut self) -> io::Error {
-        let said = self.said.recv_timeout(FAREWELL).unwrap_or_default();
-        io::Error::other(match said.as_str() {
-            "" => "the command has ended".to_owned(),
-            _ if said.contains("panelbench-bridge") && said.contains("not found") => {
-                format!("{said}. `panelbench install-bridge HOST` copies the bridge to a board")
-            }
-            _ => said,
-        })
+    /// Why the child has gone: its own last words, if it has left any, and its exit status.
+    fn exit_error(&mut self) -> io::Error {
+        let said = self.said.recv_timeout(GRACE).unwrap_or_default();
+        let status = self.await_exit();
+        let mut cause = match status.and_then(|status| status.code()) {
+            Some(code) => format!("the command has ended with status {code}"),
+            None => "the command has ended".to_owned(),
+        };
+        if !said.is_empty() {
+            cause = format!("{said} ({cause})");
+        }
+        if said.contains("panelbench-bridge") && said.contains("not found") {
+            cause += ". `panelbench install-bridge HOST` copies the bridge to a board";
+        }
+        io::Error::other(cause)
+    }
+
+    /// Gives the child a moment to end by itself.
+    fn await_exit(&mut self) -> Option<ExitStatus> {
+        let deadline = Instant::now() + GRACE;
+        while matches!(self.child.try_wait(), Ok(None)) && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.child.try_wait().ok().flatten()
     }
 }
 
@@ -201,7 +217,7 @@ impl Read for Piped {
             match self.from_child.recv_timeout(PORT_TIMEOUT) {
                 Ok(bytes) => self.unread = bytes.into(),
                 Err(RecvTimeoutError::Timeout) => return Err(ErrorKind::TimedOut.into()),
-                Err(RecvTimeoutError::Disconnected) => return Err(self.farewell()),
+                Err(RecvTimeoutError::Disconnected) => return Err(self.exit_error()),
             }
         }
         self.unread.read(buffer)
@@ -215,7 +231,7 @@ impl Write for Piped {
             match self.to_child.as_ref().map(|queue| queue.try_send(unsent)) {
                 Some(Ok(())) => return Ok(bytes.len()),
                 Some(Err(TrySendError::Full(bytes))) => unsent = bytes,
-                _ => return Err(self.farewell()),
+                _ => return Err(self.exit_error()),
             }
             std::thread::sleep(Duration::from_micros(100));
         }
@@ -230,11 +246,12 @@ impl Write for Piped {
 impl Drop for Piped {
     fn drop(&mut self) {
         self.to_child = None;
-        let deadline = Instant::now() + FAREWELL;
-        while matches!(self.child.try_wait(), Ok(None)) && Instant::now() < deadline {
-            std::thread::sleep(Duration::from_millis(2));
+        if self.await_exit().is_none() {
+            self.watchdog.end_all();
+            // The child is asked first, since ssh must restore the terminal after a password prompt.
+            self.await_exit();
+            self.child.kill().ok();
+            self.child.wait().ok();
         }
-        self.child.kill().ok();
-        self.child.wait().ok();
     }
 }

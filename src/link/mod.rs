@@ -18,6 +18,7 @@ mod sim;
 mod sim_display;
 mod supervisor;
 mod upload;
+mod watchdog;
 mod worker;
 
 pub use client::{Client, Shown};
@@ -33,5 +34,6 @@ pub use released::*;
 pub use session::Session;
 pub use sim::SimBridge;
 pub(crate) use supervisor::{Connect, Supervisor};
+pub(crate) use watchdog::Watchdog;
 pub(crate) use worker::{Check, Details, Terms};
 pub use worker::{Levels, Report, Worker};

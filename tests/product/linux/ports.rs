@@ -5,7 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 use panelbench::panel::Wiring;
 
@@ -250,7 +250,7 @@ fn a_command_is_a_port_to_either_kind_of_bridge() {
         rig.home(),
         "status --port exec:false",
         1,
-        "exec:false: the command has ended",
+        "exec:false: the command has ended with status 1",
     );
     assert_fails(
         rig.home(),
@@ -312,5 +312,52 @@ fn each_command_that_drives_warns_of_a_panel_that_does_not_suit_its_bridge() {
                 "{command}: {text}"
             );
         }
+    }
+}
+
+/// Whether the process whose number is in the file `name` still runs. One that only waits to be
+/// reaped does not.
+fn is_running(home: &Path, name: &str) -> bool {
+    let pid = std::fs::read_to_string(home.join(name)).unwrap();
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", pid.trim()));
+    stat.is_ok_and(|stat| !stat.contains(") Z "))
+}
+
+#[test]
+fn a_command_that_hangs_is_ended_with_its_child_however_the_program_is_stopped() {
+    // It takes the start of the greeting, and so is known to have been started in full.
+    const HANGS: &str =
+        "exec:head -c 1 >greeting; echo $$ >shell; sleep 600 & echo $! >new; mv new child; wait";
+    for (command, signal) in [
+        ("stream -", "INT"),
+        ("measure", "INT"),
+        ("send --pattern red", "KILL"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let home = folder.path();
+        let mut program = panelbench(home);
+        program
+            .args(command.split(' '))
+            .args(["--panel", TFT, "--port", HANGS])
+            .stdin(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut program = Process(program.spawn().unwrap());
+        eventually("the command's child", || {
+            home.join("child").exists().then_some(())
+        });
+        let kill = format!("kill -{signal} {}", program.0.id());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
+        let said = std::io::read_to_string(program.0.stderr.take().unwrap()).unwrap();
+        // It has not waited for the login's time to run out.
+        assert!(!said.contains("silent"), "{command}: {said}");
+        eventually("their end", || {
+            (!is_running(home, "shell") && !is_running(home, "child")).then_some(())
+        });
     }
 }
