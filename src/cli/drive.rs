@@ -133,6 +133,13 @@ impl Warnings {
             .is_none_or(|facts| !facts.lacks_backlight)
     }
 
+    /// Warns of a link that has had to repeat many packets so far.
+    pub fn of_link(&mut self, client: &Client) {
+        if let Some(warning) = client.noise_warning() {
+            self.add(warning.to_owned());
+        }
+    }
+
     /// Warns if the still picture `name` stays for too long.
     pub fn of_still(&mut self, name: &str, stays_s: f64) {
         if stays_s > STILL_PICTURE_LIMIT.as_secs_f64() {

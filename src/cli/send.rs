@@ -47,6 +47,7 @@ pub fn send(send: &Send) -> Result<(), Failure> {
         if picture_bytes == 0 {
             warnings.of_panel(&mut client, &panel, shown.achieved)?;
         }
+        warnings.of_link(&client);
         if frames.picture_count() == 1 {
             let stays_s = match steps.len() {
                 _ if is_last => send.drive.last_stays_s(),

@@ -135,6 +135,11 @@ fn play(
             line.bar
                 .suspend(|| say("note: frames are reduced to fit the bridge's memory"));
         }
+        if let Ok(client) = sender.client()
+            && client.noise_warning().is_some()
+        {
+            line.bar.suspend(|| warnings.of_link(client));
+        }
         line.update(sender);
     }
     Ok(last)

@@ -199,6 +199,11 @@ impl Client {
         self.health
     }
 
+    /// The warning about a link that has had to repeat many packets.
+    pub(crate) fn noise_warning(&self) -> Option<&'static str> {
+        self.exchange.noise.warning()
+    }
+
     /// The outputs of a bridge that drives a board's display. Another kind has none.
     pub fn connectors(&mut self) -> Result<Vec<Connector>, LinkError> {
         self.ask_display(display::Request::Connectors)

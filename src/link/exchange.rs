@@ -12,6 +12,7 @@ use bridge_core::message::Reply;
 use bridge_core::packet::{self, Deframer, Direction, Packet};
 use serde::Serialize;
 
+use super::noise::Noise;
 use super::{Clock, LinkError, Transport};
 
 /// Says whether to stop waiting for a greeting, which may take a minute over ssh.
@@ -51,6 +52,13 @@ const STUCK_AFTER: Duration = Duration::from_secs(120);
 /// Between repeats of a request that is under way: a quarter of a refresh.
 const BUSY_PAUSE: Duration = Duration::from_millis(4);
 
+/// A port that talks in words has no password left to ask for. A bridge that follows its banner
+/// starts within the first time, and none follows a prompt, which is given the second.
+const AFTER_BANNER: Duration = Duration::from_secs(12);
+const AFTER_PROMPT: Duration = Duration::from_secs(3);
+/// A request that gets no answer, while this many packets are damaged, has met no mere silence.
+const GARBLED_AFTER: u64 = 5;
+
 /// What one turn at the port brought.
 enum Heard<T> {
     Nothing,
@@ -75,9 +83,12 @@ pub struct Exchange {
     /// The last awaited reply, still encoded.
     answer: Vec<u8>,
     sent_at: Duration,
+    /// When the port last added to its words.
+    read_words_at: Duration,
     /// While this is set, every call ends as [`LinkError::Cancelled`].
     cancel: Arc<AtomicBool>,
     pub bytes_written: u64,
+    pub noise: Noise,
 }
 
 impl Exchange {
@@ -102,9 +113,11 @@ impl Exchange {
             unread: VecDeque::new(),
             answer: Vec::new(),
             sent_at: clock.now(),
+            read_words_at: clock.now(),
             clock,
             cancel,
             bytes_written: 0,
+            noise: Noise::default(),
         }
     }
 
@@ -207,7 +220,8 @@ impl Exchange {
         self.posted.clear();
         self.unsent = wire.clone().into();
         let mut heard_at = self.clock.now();
-        while self.clock.now() < heard_at + self.patience.silent_after {
+        let damaged_before = self.noise.damaged_packets;
+        while self.clock.now() < self.silent_at(heard_at) {
             if self.clock.now() > stuck_at {
                 return Err(LinkError::Stuck);
             }
@@ -227,7 +241,26 @@ impl Exchange {
             }
         }
         let port = self.port.clone();
-        Err(LinkError::Silent { port })
+        let cause = if let Some(words) = self.noise.words() {
+            format!("no bridge answers, and the port says “{words}”")
+        } else if self.noise.damaged_packets >= damaged_before + GARBLED_AFTER {
+            "the requests or their replies are garbled, however often they are repeated; check the cable and the baud rate, and that no terminal on the way turns LF into CR LF".to_owned()
+        } else {
+            return Err(LinkError::Silent { port });
+        };
+        Err(LinkError::Unusable { port, cause })
+    }
+
+    /// When a port that was last `heard_at` is given up on.
+    fn silent_at(&self, heard_at: Duration) -> Duration {
+        let patient_until = heard_at + self.patience.silent_after;
+        match self.noise.words() {
+            Some(words) if words.ends_with([':', '$', '#', '>']) => {
+                patient_until.min(self.read_words_at + AFTER_PROMPT)
+            }
+            Some(_) => patient_until.min(self.read_words_at + AFTER_BANNER),
+            None => patient_until,
+        }
     }
 
     /// `request` as it goes on the wire, under the next sequence number.
@@ -248,13 +281,25 @@ impl Exchange {
         if self.unread.is_empty() {
             let mut buffer = [0; 256];
             let read = self.transport.read(&mut buffer);
-            self.unread.extend(&buffer[..self.moved(read)?]);
+            let bytes = &buffer[..self.moved(read)?];
+            let words_before = self.noise.words();
+            self.noise.hear(bytes);
+            if self.noise.words() != words_before {
+                self.read_words_at = self.clock.now();
+            }
+            self.unread.extend(bytes);
         }
         let mut heard = Heard::Nothing;
         while let Some(byte) = self.unread.pop_front() {
-            let Some(Ok(packet)) = self.deframer.push(byte) else {
-                continue;
+            let packet = match self.deframer.push(byte) {
+                None => continue,
+                Some(Ok(packet)) => packet,
+                Some(Err(_)) => {
+                    self.noise.damaged_packets += 1;
+                    continue;
+                }
             };
+            self.noise.count_sound_packet();
             if packet.version != packet::VERSION {
                 return Err(LinkError::Version(packet.version));
             }
@@ -264,6 +309,7 @@ impl Exchange {
                 return Ok(Heard::Answer(judge(packet.sequence, reply)));
             }
             if packet.message() == Some(Reply::Garbled) {
+                self.noise.damaged_packets += 1;
                 heard = Heard::Garbled;
             } else if matches!(heard, Heard::Nothing) {
                 heard = Heard::Stale;
@@ -300,6 +346,10 @@ impl Exchange {
                 return Ok(0);
             }
             Err(error) => error.to_string(),
+        };
+        let cause = match self.noise.words() {
+            Some(words) => format!("{words} ({cause})"),
+            None => cause,
         };
         Err(LinkError::Lost {
             port: self.port.clone(),

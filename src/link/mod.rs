@@ -9,6 +9,7 @@ mod error;
 mod exchange;
 mod fingerprint;
 mod lz4;
+mod noise;
 mod ports;
 #[cfg(unix)]
 pub mod pty;

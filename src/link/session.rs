@@ -155,6 +155,7 @@ impl Session {
         if error.is_loss() {
             self.lose_picture();
             self.details.health = None;
+            self.details.noise_warning = None;
             self.details.facts = None;
             self.report = Report::default();
         } else if self.link.is_connected() && !error.is_retryable() {
@@ -258,6 +259,7 @@ impl Session {
         }
         let status = hold_levels(client, levels)?;
         self.details.health = client.health();
+        self.details.noise_warning = client.noise_warning();
         if status.power != Power::On {
             self.details.facts = None;
         }

@@ -54,6 +54,7 @@ pub(crate) struct Details {
     /// How often a picture has left the panel unasked, as by an unplug or a reset.
     pub breaks: u64,
     pub health: Option<Health>,
+    pub noise_warning: Option<&'static str>,
     /// Only a bridge that drives a board's display has them.
     pub facts: Option<Facts>,
     pub check: Check,

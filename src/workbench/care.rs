@@ -46,6 +46,9 @@ impl Workbench {
         if let Some(text) = self.connection.scan_faults() {
             add("UNDERRUN", text);
         }
+        if let Some(text) = self.connection.noise_warning() {
+            add("NOISY LINK", text.to_owned());
+        }
         if let Some(facts) = self.connection.facts() {
             let confirmed = format!(
                 "the bridge confirms the buffer that {} scans on {}, and not the pins",

@@ -191,6 +191,10 @@ impl Connection {
         self.previews_as_driven
     }
 
+    pub(super) fn noise_warning(&self) -> Option<&'static str> {
+        self.details.noise_warning
+    }
+
     pub(super) fn scan_faults(&self) -> Option<String> {
         scan_faults(self.details.health?)
     }

@@ -228,6 +228,7 @@ impl Run<'_> {
             self.bar
                 .suspend(|| self.warnings.of_panel(client, panel, shown.achieved))?;
         }
+        self.bar.suspend(|| self.warnings.of_link(client));
         let status = client.status()?;
         self.confirmed = Some(status);
         Ok(status)

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use bridge_core::config::TftScan;
 use bridge_core::display::{self, Connector, Display, Facts, Loop, Row, Server};
@@ -319,5 +320,33 @@ fn a_display_that_is_unplugged_or_replaced_is_given_back_and_not_taken_again_una
             assert!(refusal.to_string().contains(reason), "{refusal}");
             assert!(!log.lock().unwrap().is_taken);
         }
+    }
+}
+
+#[test]
+fn a_link_that_damages_every_long_packet_is_called_garbled_and_not_silent() {
+    let one_in_2000: fn(&mut Vec<u8>) = |bytes| {
+        let hit = bytes.iter_mut().skip(1000).step_by(2000);
+        hit.for_each(|byte| *byte = byte.wrapping_add(1).max(1));
+    };
+    let cr_lf: fn(&mut Vec<u8>) = |bytes| {
+        let lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
+        *bytes = lines.join(&b"\r\n"[..]);
+    };
+    let panel = sized([160, 120]);
+    let snow = FrameLoop::new(&panel, noise([160, 120], 8, 1, |byte| byte));
+    for damage in [one_in_2000, cr_lf] {
+        let cable = Cable::new(move |line, _, bytes| {
+            // It is 115,200 baud.
+            line.clock
+                .sleep(Duration::from_micros(87) * bytes.len() as u32);
+            damage(bytes);
+        });
+        let error = cable
+            .with_linux()
+            .client()
+            .show(&panel, &snow, 0)
+            .unwrap_err();
+        assert!(error.to_string().contains("are garbled"), "{error}");
     }
 }

@@ -361,3 +361,25 @@ fn a_command_that_hangs_is_ended_with_its_child_however_the_program_is_stopped()
         });
     }
 }
+
+#[test]
+fn a_port_that_talks_in_words_is_quoted() {
+    let folder = tempfile::tempdir().unwrap();
+    for (command, message) in [
+        (
+            "echo sh: bridge: not found; exit 127",
+            "sh: bridge: not found (the command has ended with status 127)",
+        ),
+        (
+            "printf 'Debian 12\\r\\n\\r\\nboard login: '; cat",
+            "no bridge answers, and the port says “Debian 12 board login:”",
+        ),
+    ] {
+        let port = format!("exec:{command}");
+        let output = panelbench(folder.path())
+            .args(["status", "--port", &port])
+            .output();
+        let text = said(output.unwrap());
+        assert!(text.contains(message), "{text}");
+    }
+}
