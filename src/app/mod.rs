@@ -45,35 +45,38 @@ pub fn run(launch: Launch, warn: fn(FileError), give_up: fn(&str) -> !) {
         },
         ..default()
     };
+    let mut plugins = DefaultPlugins
+        // Closing goes through the question about unsaved work.
+        .set(WindowPlugin {
+            primary_window: Some(window),
+            close_when_requested: false,
+            ..default()
+        })
+        // The window draws only on events, so a shader must be ready in the frame that needs it.
+        .set(RenderPlugin {
+            synchronous_pipeline_compilation: true,
+            ..default()
+        })
+        .set(bevy::log::LogPlugin {
+            level: bevy::log::Level::ERROR,
+            ..default()
+        });
+    // The program's own log takes Bevy's errors too, and there can be only one.
+    if tracing::dispatcher::has_been_set() {
+        plugins = plugins.disable::<bevy::log::LogPlugin>();
+    }
     let mut app = App::new();
-    app.add_plugins(
-        DefaultPlugins
-            // Closing goes through the question about unsaved work.
-            .set(WindowPlugin {
-                primary_window: Some(window),
-                close_when_requested: false,
-                ..default()
-            })
-            // The window draws only on events, so a shader must be ready in the frame that needs it.
-            .set(RenderPlugin {
-                synchronous_pipeline_compilation: true,
-                ..default()
-            })
-            .set(bevy::log::LogPlugin {
-                level: bevy::log::Level::ERROR,
-                ..default()
-            }),
-    )
-    .insert_resource(waker)
-    .insert_resource(window::Bench { workbench, warn })
-    .add_plugins((
-        EguiPlugin::default(),
-        redraw::plugin,
-        chords::plugin,
-        views::glass::plugin,
-        window::plugin,
-    ))
-    .run();
+    app.add_plugins(plugins)
+        .insert_resource(waker)
+        .insert_resource(window::Bench { workbench, warn })
+        .add_plugins((
+            EguiPlugin::default(),
+            redraw::plugin,
+            chords::plugin,
+            views::glass::plugin,
+            window::plugin,
+        ))
+        .run();
 }
 
 const NO_DISPLAY: &str = "there is no display to open the window on";

@@ -2,9 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::Failure;
+use super::log::Log;
 use super::source::Source;
 use crate::glass::View;
 use crate::link::SIM_PORT;
@@ -15,12 +18,39 @@ use crate::pattern::MAX_DWELL_S;
 
 /// A test-pattern workstation for raw LCD modules. With no command, opens the window.
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true, after_help = AFTER_HELP)]
+#[command(version, after_help = AFTER_HELP)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
     pub window: Window,
+    #[command(flatten)]
+    pub log: Log,
+}
+
+impl Arguments {
+    /// Reads the command line. The window's flags do not go with a command, but the log's do.
+    pub fn read() -> Result<Self, clap::Error> {
+        let mut command = Self::command();
+        let matches = command.try_get_matches_from_mut(std::env::args_os())?;
+        let is_given = |flag: &&Arg| {
+            matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
+        };
+        let own_flags = Self::command();
+        let mut window_flags = own_flags
+            .get_arguments()
+            .filter(|flag| !flag.is_global_set());
+        if let Some(name) = matches.subcommand_name()
+            && let Some(flag) = window_flags.find(is_given)
+        {
+            let flag = flag.get_long().unwrap_or_default();
+            let message = format!(
+                "'--{flag}' before '{name}' is the window's; a command's flags come after it"
+            );
+            return Err(command.error(ErrorKind::ArgumentConflict, message));
+        }
+        Self::from_arg_matches(&matches)
+    }
 }
 
 const AFTER_HELP: &str = "\

@@ -8,6 +8,7 @@ mod import_panel;
 mod inspect;
 mod install;
 mod lists;
+mod log;
 mod measure;
 mod pictures;
 mod send;
@@ -18,7 +19,7 @@ mod timing;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use self::args::{Arguments, Command};
 use self::console::{say, warn};
@@ -50,7 +51,7 @@ enum Failure {
 
 /// Runs the command that the program was started with.
 pub fn main() -> ExitCode {
-    let outcome = match Arguments::try_parse() {
+    let outcome = match Arguments::read() {
         Ok(arguments) => run(arguments),
         Err(usage) if usage.use_stderr() => usage.exit(),
         Err(help) => console::printed(help.print()),
@@ -58,6 +59,7 @@ pub fn main() -> ExitCode {
     let Err(failure) = outcome else {
         return ExitCode::SUCCESS;
     };
+    tracing::error!("{failure}");
     say(format_args!("error: {failure}"));
     ExitCode::from(
         if matches!(
@@ -72,6 +74,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<(), Failure> {
+    arguments.log.start()?;
     #[cfg(not(unix))]
     if !matches!(
         arguments.command,

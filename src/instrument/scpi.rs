@@ -150,6 +150,7 @@ impl Scpi {
     }
 
     fn say(&mut self, line: &str) -> Result<(), MeterError> {
+        tracing::debug!("to the meter: {line:?}");
         self.said.insert(line.to_owned());
         self.stream
             .write_all(format!("{line}\n").as_bytes())
@@ -198,6 +199,7 @@ impl Scpi {
                 Ok(_) => {
                     let line = String::from_utf8_lossy(&bytes).replace(char::is_control, " ");
                     let line = line.trim();
+                    tracing::debug!("from the meter: {line:?}");
                     if !line.is_empty() && !PROMPTS.contains(&line) && !self.said.contains(line) {
                         return Ok(Some(line.to_owned()));
                     }

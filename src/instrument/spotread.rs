@@ -51,6 +51,7 @@ fn spawn(
     arguments: &[std::ffi::OsString],
     keep_off: &[String],
 ) -> Result<(Child, Receiver<Vec<u8>>), MeterError> {
+    tracing::info!("starting spotread with {arguments:?}");
     let start = || {
         let (mut reader, writer) = io::pipe()?;
         let mut command = Command::new("spotread");
@@ -188,7 +189,10 @@ impl Spotread {
         loop {
             match self.output.recv_timeout(TICK) {
                 _ if cancel.load(Ordering::Relaxed) => return Err(MeterError::Cancelled),
-                Ok(more) => bytes.extend(more),
+                Ok(more) => {
+                    tracing::debug!("from spotread: {:?}", String::from_utf8_lossy(&more));
+                    bytes.extend(more);
+                }
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(MeterError::Lost(last_words(&String::from_utf8_lossy(
                         &bytes,
@@ -225,6 +229,7 @@ impl Spotread {
 
     /// If it has gone, the end of its output says why.
     fn type_in(&mut self, keys: &[u8]) {
+        tracing::debug!("to spotread: {:?}", String::from_utf8_lossy(keys));
         if let Some(input) = &mut self.child.stdin {
             input.write_all(keys).ok();
         }

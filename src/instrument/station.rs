@@ -205,6 +205,7 @@ impl Station {
             .take()
             .map_or_else(|| self.open(task.role), Ok)?;
         let outcome = instrument.read(task, bridge, &self.cancel);
+        tracing::info!("read of the {}: {outcome:?}", task.role.instrument());
         *self.slot(task.role) = Some(instrument);
         if !matches!(outcome, Err(MeterError::Lost(_))) && !self.proven.contains(&task.role) {
             self.proven.push(task.role);

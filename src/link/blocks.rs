@@ -26,12 +26,29 @@ pub struct Block {
     pub packed: Vec<u8>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Packing {
     Data,
     Patch { dictionary_end: u32 },
     Edit,
     Piece,
+}
+
+/// The log has no use for the bytes themselves.
+impl std::fmt::Debug for Block {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self {
+            offset,
+            end,
+            packing,
+            packed,
+        } = self;
+        write!(
+            f,
+            "{packing:?} for {offset}..{end}, in {} bytes",
+            packed.len()
+        )
+    }
 }
 
 impl Serialize for Block {

@@ -108,6 +108,11 @@ impl Client {
             LinkError::Lost { port, cause } if is_remote => LinkError::Unusable { port, cause },
             error => error,
         })?;
+        tracing::info!(
+            "connected on {}: {identity:?}, {:?}, USB serial number {usb_serial:?}",
+            exchange.port,
+            profile.limits()
+        );
         exchange.patience = if profile.has_connectors {
             Patience::DISPLAY
         } else if is_remote {
@@ -271,7 +276,10 @@ impl Client {
     pub fn power_off(&mut self) -> Result<(), LinkError> {
         self.held = None;
         self.lit = None;
-        self.command(Request::PowerOff)
+        tracing::info!("power: off is asked for");
+        self.command(Request::PowerOff)?;
+        tracing::info!("power: the bridge is off");
+        Ok(())
     }
 
     /// Sets the backlight from 0 (off) to 100.
@@ -334,7 +342,13 @@ impl Client {
         let stored = store(&self.profile)?;
         if held.is_none() {
             self.has_powered = true;
+            if self.profile.switches_supplies {
+                for step in panel.power.value() {
+                    tracing::info!("power: the bridge is to switch {step:?}");
+                }
+            }
             self.command(Request::PowerOn { idle_off_s })?;
+            tracing::info!("power: {} is on, at {achieved:?}", panel.name);
             self.lit = self.connector_in_use()?;
             // A kernel's driver may have changed the timing, which shows only once it runs.
             if self.profile.has_connectors {
@@ -364,6 +378,7 @@ impl Client {
             achieved,
             stored,
         });
+        tracing::info!("on panel: checksum {checksum:08x}, in {picture_bytes} bytes");
         Ok(Shown {
             checksum,
             picture_bytes: *picture_bytes,
@@ -396,6 +411,7 @@ impl Client {
         let Some(facts) = self.facts()? else {
             return Ok(None);
         };
+        tracing::info!("{facts:?}");
         let mut connectors = self.connectors()?.into_iter();
         Ok(connectors.find(|it| it.name == facts.connector))
     }

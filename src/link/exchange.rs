@@ -1,6 +1,7 @@
 //! Requests and their replies, over a stream that may lose or damage either.
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
@@ -124,7 +125,7 @@ impl Exchange {
     /// Repeats `request` until the bridge gives a reply that `accept` takes.
     pub fn call<T>(
         &mut self,
-        request: impl Serialize + Copy,
+        request: impl Serialize + Debug + Copy,
         accept: impl Fn(Reply) -> Option<T>,
     ) -> Result<T, LinkError> {
         self.call_unless(&|| false, request, accept)
@@ -134,7 +135,7 @@ impl Exchange {
     pub fn call_unless<T>(
         &mut self,
         give_up: GiveUp,
-        request: impl Serialize + Copy,
+        request: impl Serialize + Debug + Copy,
         accept: impl Fn(Reply) -> Option<T>,
     ) -> Result<T, LinkError> {
         let judge = |reply: Reply| match (accept(reply), reply) {
@@ -175,7 +176,7 @@ impl Exchange {
     }
 
     /// Sends `request` once, and does not wait for its reply.
-    pub fn post(&mut self, request: impl Serialize) -> Result<(), LinkError> {
+    pub fn post(&mut self, request: impl Serialize + Debug) -> Result<(), LinkError> {
         if self.posted.is_empty() {
             self.unsent.clear();
         }
@@ -211,7 +212,7 @@ impl Exchange {
 
     fn ask<T>(
         &mut self,
-        request: impl Serialize + Copy,
+        request: impl Serialize + Debug + Copy,
         judge: impl Fn(Reply) -> T,
         stuck_at: Duration,
         give_up: GiveUp,
@@ -237,6 +238,8 @@ impl Exchange {
             }
             let late = self.clock.now() > self.sent_at + self.patience.resend_after;
             if self.unsent.is_empty() && (late || matches!(heard, Heard::Garbled)) {
+                let why = if late { "no reply" } else { "garbled" };
+                tracing::warn!("repeat {}: {why}", self.sequence);
                 self.unsent.extend(&wire);
             }
         }
@@ -264,8 +267,9 @@ impl Exchange {
     }
 
     /// `request` as it goes on the wire, under the next sequence number.
-    fn number(&mut self, request: impl Serialize) -> Vec<u8> {
+    fn number(&mut self, request: impl Serialize + Debug) -> Vec<u8> {
         self.sequence = self.sequence.checked_add(1).unwrap_or(1);
+        tracing::debug!("request {}: {request:?}", self.sequence);
         packet::encode_long(Direction::Request, self.sequence, &request)
     }
 
@@ -295,11 +299,13 @@ impl Exchange {
                 None => continue,
                 Some(Ok(packet)) => packet,
                 Some(Err(_)) => {
+                    tracing::warn!("bytes that are no packet");
                     self.noise.damaged_packets += 1;
                     continue;
                 }
             };
             self.noise.count_sound_packet();
+            tracing::debug!("reply {}: {}", packet.sequence, in_brief(packet.message()));
             if packet.version != packet::VERSION {
                 return Err(LinkError::Version(packet.version));
             }
@@ -355,5 +361,22 @@ impl Exchange {
             port: self.port.clone(),
             cause,
         })
+    }
+}
+
+/// A reply, for the log. A status comes twice a second, so its long configuration is left out.
+fn in_brief(reply: Option<Reply>) -> String {
+    match reply {
+        Some(Reply::Status(status)) => format!(
+            "Status: power {:?}, {:?}, checksum {:08x?}, backlight {} %, VCONT {:?} mV, supply {:?} µA",
+            status.power,
+            status.panel.map(|(_, achieved)| achieved),
+            status.checksum,
+            status.backlight_percent,
+            status.vcont_mv,
+            status.supply_ua
+        ),
+        Some(reply) => format!("{reply:?}"),
+        None => "unknown".to_owned(),
     }
 }

@@ -152,6 +152,9 @@ impl Session {
 
     fn fail(&mut self, error: LinkError) {
         self.link.note(&error);
+        if self.link.is_connected() {
+            tracing::warn!("{error}");
+        }
         if error.is_loss() {
             self.lose_picture();
             self.details.health = None;

@@ -67,6 +67,7 @@ impl<C: Connect> Supervisor<C> {
     /// Lets go of the port if `error` says that the bridge has gone.
     pub fn note(&mut self, error: &LinkError) {
         if error.is_loss() && self.is_connected() {
+            tracing::warn!("{error}");
             self.client = Err(error.clone());
         }
     }
@@ -84,6 +85,9 @@ impl<C: Connect> Supervisor<C> {
         });
         let (client, bridge) = found.inspect_err(|error| self.back_off(error))?;
         let swap = self.bridge.as_ref().and_then(|before| before.swap(&bridge));
+        if let Some(swap) = &swap {
+            tracing::warn!("{swap}");
+        }
         self.client = Ok(client);
         self.bridge = Some(bridge);
         self.pause = None;
@@ -120,6 +124,9 @@ impl<C: Connect> Supervisor<C> {
     fn back_off(&mut self, error: &LinkError) {
         if *error == LinkError::Cancelled {
             return;
+        }
+        if self.pause.is_none() || self.client.as_ref().err() != Some(error) {
+            tracing::warn!("{error}");
         }
         let pause = match self.pause {
             Some(pause) => LONGEST_PAUSE.min(2 * pause),

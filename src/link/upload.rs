@@ -1,5 +1,7 @@
 //! Packs one picture in the shortest way that a bridge knows, sends it in bursts, and has it swapped in.
 
+use std::fmt::Debug;
+
 use bridge_core::display::{self, Loop};
 use bridge_core::message::{Refusal, Reply, Request};
 use serde::Serialize;
@@ -145,7 +147,7 @@ impl Uploader {
     fn transfer(
         &mut self,
         exchange: &mut Exchange,
-        begin: impl Serialize + Copy,
+        begin: impl Serialize + Debug + Copy,
         mut unpacked: impl Iterator<Item = Block>,
         total: usize,
         checksum: u32,
@@ -178,6 +180,10 @@ impl Uploader {
             if answers.len() >= count {
                 self.burst = MAX_BURST.min(self.burst + 1);
             } else {
+                tracing::warn!(
+                    "repeat from the block at {}: not acknowledged",
+                    blocks[sent].offset
+                );
                 self.burst = self.burst.div_ceil(2);
                 match exchange.call(&blocks[sent], done) {
                     // Only the replies may have been late, and the upload over by now.

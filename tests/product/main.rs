@@ -14,6 +14,7 @@ mod inspection;
 mod isolation;
 mod link;
 mod linux;
+mod log;
 mod measure;
 mod outputs;
 mod panels;

@@ -65,7 +65,7 @@ pub enum Request<'a> {
 
 impl<'a> Request<'a> {
     /// The message that goes in a packet.
-    pub fn message(self) -> impl Serialize + Copy + 'a {
+    pub fn message(self) -> impl Serialize + Copy + std::fmt::Debug + 'a {
         (REQUEST_NUMBER, self)
     }
 
