@@ -126,13 +126,6 @@ impl Warnings {
         Ok(())
     }
 
-    /// Whether the level in the bridge's status is one that it has given to the light.
-    pub fn sets_backlight(&self) -> bool {
-        self.facts
-            .as_ref()
-            .is_none_or(|facts| !facts.lacks_backlight)
-    }
-
     /// Warns of a link that has had to repeat many packets so far.
     pub fn of_link(&mut self, client: &Client) {
         if let Some(warning) = client.noise_warning() {

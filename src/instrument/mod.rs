@@ -1,5 +1,6 @@
 //! Colorimeters and multimeters, behind one interface, and the care with which they are read.
 
+mod acquisition;
 mod scpi;
 mod sim;
 mod spotread;
@@ -14,7 +15,8 @@ use std::time::Duration;
 use bridge_core::message::Status;
 use serde::{Deserialize, Serialize};
 
-pub use self::station::{Sample, Station, TRIES, is_steady, settling_time};
+pub use self::acquisition::{Acquisition, AcquisitionError, Confirmation, Stage};
+pub use self::station::{Sample, Station, is_steady, settling_time};
 pub use self::task::{Hands, Prompt, Role, Task};
 use crate::files::is_default;
 use crate::link::{PortInfo, SIM_PORT};
@@ -67,6 +69,22 @@ pub enum MeterError {
     Failed(String),
     #[error("it was stopped")]
     Cancelled,
+}
+
+/// Why a [`Setup`] cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum SetupError {
+    #[error("{0:?} is no colorimeter; name sim, spotread or spotread:NUMBER")]
+    NoColorimeter(String),
+    #[error("{0:?} is no current meter; name sim, scpi:HOST or scpi:SERIAL-PORT")]
+    NoCurrentMeter(String),
+    #[error("{what} must be from {} to {}", range.start(), range.end())]
+    OutOfRange {
+        what: &'static str,
+        range: RangeInclusive<f64>,
+    },
+    #[error("{}: there is no such correction file", .0.display())]
+    NoCorrectionFile(PathBuf),
 }
 
 pub trait Instrument: Send {
@@ -170,7 +188,7 @@ impl Setup {
     }
 
     /// Says which name stands for no instrument, or which setting would not be used.
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), SetupError> {
         for role in [Role::Light, Role::Idd, Role::Iee] {
             self.named(role)
                 .map(|name| kind_of(name, role))
@@ -186,18 +204,11 @@ impl Setup {
             ("the time-out", self.timeout_s, TIMEOUTS_S),
         ] {
             if value.is_some_and(|value| !range.contains(&value)) {
-                return Err(format!(
-                    "{what} must be from {} to {}",
-                    range.start(),
-                    range.end()
-                ));
+                return Err(SetupError::OutOfRange { what, range });
             }
         }
         match &self.correction {
-            Some(file) if !file.is_file() => Err(format!(
-                "{}: there is no such correction file",
-                file.display()
-            )),
+            Some(file) if !file.is_file() => Err(SetupError::NoCorrectionFile(file.clone())),
             _ => Ok(()),
         }
     }
@@ -211,7 +222,7 @@ impl Role {
 }
 
 /// The kind of instrument that `name` stands for, and its address.
-fn kind_of(name: &str, role: Role) -> Result<(&'static Kind, &str), String> {
+fn kind_of(name: &str, role: Role) -> Result<(&'static Kind, &str), SetupError> {
     let (word, address) = name.split_once(':').unwrap_or((name, ""));
     let serves = |kind: &&Kind| {
         if role == Role::Light {
@@ -225,8 +236,8 @@ fn kind_of(name: &str, role: Role) -> Result<(&'static Kind, &str), String> {
         .filter(serves)
         .find(|kind| kind.name.eq_ignore_ascii_case(word));
     kind.map(|kind| (kind, address)).ok_or_else(|| match role {
-        Role::Light => format!("{name:?} is no colorimeter; name sim, spotread or spotread:NUMBER"),
-        _ => format!("{name:?} is no current meter; name sim, scpi:HOST or scpi:SERIAL-PORT"),
+        Role::Light => SetupError::NoColorimeter(name.to_owned()),
+        _ => SetupError::NoCurrentMeter(name.to_owned()),
     })
 }
 

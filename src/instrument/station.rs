@@ -28,9 +28,6 @@ const MAX_MISREADS: u32 = 9;
 const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(20);
 
-/// A patch that is gone from the panel after this many readings is given up on.
-pub const TRIES: u32 = 3;
-
 /// A reading counts only if the bridge says the same of its patch after it as before.
 pub fn is_steady(before: &Status, after: &Status) -> bool {
     let state = |it: &Status| (it.checksum, it.vcont_mv, it.backlight_percent);
@@ -234,7 +231,7 @@ impl Station {
 
     fn open(&self, role: Role) -> Result<Box<dyn Instrument>, MeterError> {
         let (kind, address) = kind_of(self.setup.named(role).unwrap_or_default(), role)
-            .map_err(MeterError::Failed)?;
+            .map_err(|error| MeterError::Failed(error.to_string()))?;
         let mut keep_off = self.keep_off.clone();
         if role == Role::Light {
             keep_off.extend(self.setup.multimeter_places());

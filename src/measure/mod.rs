@@ -1,5 +1,5 @@
-//! Measuring a module: a [`Record`] holds its readings and knows which is next, and [`Figures`]
-//! are what follows from them. `docs/measuring.md` is the manual.
+//! Measuring a module's light with a colorimeter. [`Measurement::take`] does that in one call.
+// Inside, a `Record` holds the readings and knows which is next, and `Figures` follow from them.
 
 mod as_panel;
 mod colour;
@@ -12,12 +12,14 @@ mod plan;
 mod record;
 mod report;
 mod rows;
+mod sitting;
 #[cfg(test)]
 mod tests;
 
-pub use self::colour::gamma_curve;
-pub use self::export::{Export, is_exported_readings};
-pub use self::figures::Figures;
-pub use self::patch::Patch;
-pub use self::plan::{MAX_WARM_UP_MIN, Plan, Sweep, parse_angles};
-pub use self::record::{RECORDS_FOLDER, Record};
+pub(crate) use self::colour::gamma_curve;
+pub(crate) use self::export::{Export, is_exported_readings};
+pub(crate) use self::figures::Figures;
+pub(crate) use self::patch::Patch;
+pub(crate) use self::plan::{MAX_WARM_UP_MIN, Plan, Sweep, parse_angles};
+pub(crate) use self::record::{RECORDS_FOLDER, Record};
+pub(crate) use self::sitting::{Operator, Reply, Sitting, SittingError};

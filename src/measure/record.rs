@@ -93,6 +93,14 @@ impl std::fmt::Display for Contrast {
     }
 }
 
+/// A reading that was not taken as the record's others were. Each field says how one was taken.
+#[derive(Debug, thiserror::Error)]
+#[error("the other patches were read {then}, and this one {now}")]
+pub struct UnlikeReading {
+    then: String,
+    now: String,
+}
+
 fn circumstances(sample: &Sample) -> String {
     let mark = if sample.simulated {
         "in simulation "
@@ -125,7 +133,7 @@ impl Record {
 
     /// A `sample` of `None` skips the patch. One that was not taken as the others were is refused,
     /// since the figures compare them.
-    pub fn enter(&mut self, patch: Patch, sample: Option<Sample>) -> Result<(), String> {
+    pub fn enter(&mut self, patch: Patch, sample: Option<Sample>) -> Result<(), UnlikeReading> {
         let Some(sample) = sample else {
             self.skip(patch);
             return Ok(());
@@ -138,9 +146,7 @@ impl Record {
         {
             let [then, now] = [other, &sample].map(circumstances);
             if then != now {
-                return Err(format!(
-                    "the other patches were read {then}, and this one {now}"
-                ));
+                return Err(UnlikeReading { then, now });
             }
         }
         let at_s = self.elapsed_s();

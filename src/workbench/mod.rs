@@ -32,7 +32,7 @@ pub use self::connection::{BridgeCommand, Connection, LinkState};
 pub use self::dialog::{Answer, Dialog, FilePurpose, FileRequest};
 use self::inspection::Inspections;
 use self::instruments::Instruments;
-pub use self::instruments::{Acquisition, InstrumentCommand};
+pub use self::instruments::{InstrumentCommand, PendingReading};
 pub use self::job::Job;
 pub use self::launch::{Launch, Surroundings, Wake};
 use self::measuring::{MeasureFile, Measuring};

@@ -51,7 +51,7 @@ pub fn show(context: &egui::Context, bench: &Workbench, out: &mut Outbox) {
             ui.weak(format!("{} if empty", Setup::default().timeout().as_secs()));
         });
         if let Err(cause) = setup.check() {
-            ui.colored_label(theme::BAD, capitalised(&cause) + ".");
+            ui.colored_label(theme::BAD, capitalised(&cause.to_string()) + ".");
         }
         ui.separator();
         search(ui, bench, out);

@@ -5,10 +5,10 @@ use egui_phosphor::regular as icon;
 
 use super::{Outbox, theme};
 use crate::instrument::Role;
-use crate::workbench::{Acquisition, InstrumentCommand, LinkState, Workbench};
+use crate::workbench::{InstrumentCommand, LinkState, PendingReading, Workbench};
 
 /// It is as high whatever the stage, so that what lies below it stands still.
-pub fn show(ui: &mut Ui, bench: &Workbench, reading: &Acquisition, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, bench: &Workbench, reading: &PendingReading, out: &mut Outbox) {
     let name = reading.name();
     let (colour, text) = match (
         reading.question(),

@@ -118,7 +118,9 @@ impl Instruments {
             extra_settling_s: self.settle.unwrap_or(0.0),
             timeout_s: self.timeout,
         };
-        setup.check().map_err(Failure::Usage)?;
+        setup
+            .check()
+            .map_err(|error| Failure::Usage(error.to_string()))?;
         if self.iee_meter.is_some() && panel.electrical.bias.is_none() {
             return Err(Failure::Usage(format!("{} has no IEE", panel.name)));
         }

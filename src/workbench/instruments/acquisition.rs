@@ -1,12 +1,12 @@
-//! One reading on its way: the operator is asked, the patch is confirmed, the meter is read, and
-//! the patch is confirmed again.
+//! Does the stages of a reading with the bridge's worker and the instruments' thread, so that the
+//! window waits for neither.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::reader::{Order, Outcome};
 use crate::inspection::Target;
-use crate::instrument::{MeterError, Prompt, Sample, TRIES, Task, is_steady};
+use crate::instrument::{Acquisition, AcquisitionError, Confirmation, Sample, Stage, Task};
 use crate::link::{Check, Report};
 use crate::measure::Patch;
 use crate::pattern::Picture;
@@ -19,36 +19,29 @@ pub enum Subject {
     Target(Target, VecDeque<Target>),
 }
 
-pub struct Acquisition {
+/// The reading that the window is taking.
+pub struct PendingReading {
     subject: Subject,
-    task: Task,
-    stage: Stage,
-    /// The readings that did not count, because the patch had gone.
-    lost: u32,
+    acquisition: Acquisition,
+    /// The number of the bridge's check that is awaited.
+    awaited_check: Option<u64>,
 }
 
-/// The numbers are those of the checks that are awaited.
-enum Stage {
-    Asking {
-        prompt: Prompt,
-        may_skip: bool,
-    },
-    Showing,
-    Confirming(u64),
-    Reading {
-        before: Check,
-    },
-    Checking {
-        before: Check,
-        outcome: Outcome,
-        number: u64,
-    },
+/// Why the readings cannot go on.
+#[derive(Debug, thiserror::Error)]
+enum Obstacle {
+    #[error("the panel or its timing was changed")]
+    OtherPanel,
+    #[error("Live is off")]
+    NotLive,
+    #[error(transparent)]
+    Acquisition(#[from] AcquisitionError),
 }
 
-impl Acquisition {
+impl PendingReading {
     /// What the operator is to do, and whether the reading may be skipped instead.
     pub fn question(&self) -> Option<(&str, bool)> {
-        match &self.stage {
+        match self.acquisition.stage() {
             Stage::Asking { prompt, may_skip } => Some((&prompt.text, *may_skip)),
             _ => None,
         }
@@ -57,7 +50,7 @@ impl Acquisition {
     /// The name of its patch.
     pub fn name(&self) -> String {
         match &self.subject {
-            Subject::Patch(patch) => patch.name(self.task.picture.panel.max_level()),
+            Subject::Patch(patch) => patch.name(self.picture().panel.max_level()),
             Subject::Target(target, _) => target.name(),
         }
     }
@@ -67,39 +60,33 @@ impl Acquisition {
     }
 
     pub fn picture(&self) -> &Picture {
-        match &self.stage {
-            Stage::Asking { prompt, .. } => &prompt.picture,
-            _ => &self.task.picture,
-        }
+        self.acquisition.picture()
     }
 
     fn is_shown(&self, report: &Report) -> bool {
+        let task = self.acquisition.task();
         let vcont_mv = report.status.and_then(|status| status.vcont_mv);
-        report.on_panel.as_ref() == Some(&self.task.picture)
-            && self.task.vcont_mv.is_none_or(|mv| Some(mv) == vcont_mv)
+        report.on_panel.as_ref() == Some(&task.picture)
+            && task.vcont_mv.is_none_or(|mv| Some(mv) == vcont_mv)
     }
 
-    fn has_stood(&self, before: &Check, after: &Check) -> bool {
-        let states = before.report.status.zip(after.report.status);
-        self.is_shown(&after.report)
-            && before.uploads == after.uploads
-            && states.is_some_and(|(before, after)| is_steady(&before, &after))
+    /// `None` if `check` has not found the patch on the panel.
+    fn confirmation(&self, check: &Check) -> Option<Confirmation> {
+        let confirmation = Confirmation {
+            status: check.report.status?,
+            uploads: check.uploads,
+        };
+        self.is_shown(&check.report).then_some(confirmation)
     }
 }
 
 impl Workbench {
     pub(in crate::workbench) fn acquire(&mut self, subject: Subject, task: Task) {
-        let hands = &self.instruments.hands;
-        let prompt = hands.prompt(&self.settings.instruments, &task);
-        let stage = prompt.map_or(Stage::Showing, |prompt| Stage::Asking {
-            prompt,
-            may_skip: true,
-        });
-        self.instruments.acquisition = Some(Acquisition {
+        let setup = &self.settings.instruments;
+        self.instruments.acquisition = Some(PendingReading {
             subject,
-            task,
-            stage,
-            lost: 0,
+            acquisition: Acquisition::new(task, setup, &self.instruments.hands),
+            awaited_check: None,
         });
     }
 
@@ -113,14 +100,8 @@ impl Workbench {
     }
 
     pub(super) fn proceed(&mut self) {
-        let instruments = &mut self.instruments;
-        if let Some(acquisition) = instruments
-            .acquisition
-            .as_mut()
-            .filter(|it| it.question().is_some())
-        {
-            instruments.hands.have_prepared(&acquisition.task);
-            acquisition.stage = Stage::Showing;
+        if let Some(pending) = &mut self.instruments.acquisition {
+            pending.acquisition.proceed(&mut self.instruments.hands);
         }
     }
 
@@ -128,7 +109,7 @@ impl Workbench {
         let question = self
             .instruments
             .acquisition()
-            .and_then(Acquisition::question);
+            .and_then(PendingReading::question);
         if question.is_some_and(|(_, may_skip)| may_skip) {
             self.deliver(None);
         }
@@ -136,132 +117,104 @@ impl Workbench {
 
     pub(super) fn advance_acquisition(&mut self) {
         let outcome = self.instruments.reader.take();
-        let Some(mut acquisition) = self.instruments.acquisition.take() else {
+        let Some(mut pending) = self.instruments.acquisition.take() else {
             return;
         };
         let progress = self
-            .check_bench(&acquisition)
-            .and_then(|()| self.next_stage(&mut acquisition, outcome));
-        let name = acquisition.name();
-        self.instruments.acquisition = Some(acquisition);
+            .check_bench(&pending)
+            .and_then(|()| self.advance_stage(&mut pending, outcome));
+        let name = pending.name();
+        self.instruments.acquisition = Some(pending);
         match progress {
             Ok(None) => {}
             Ok(sample) => self.deliver(sample),
-            Err(cause) => {
+            Err(obstacle) => {
                 self.stop_reading();
                 self.notices.error(format!(
-                    "The readings stopped at {name}: {cause}. Those before it are kept."
+                    "The readings stopped at {name}: {obstacle}. Those before it are kept."
                 ));
             }
         }
     }
 
     /// Says why no patch can come to the panel. A bridge that is unplugged is waited for.
-    fn check_bench(&self, acquisition: &Acquisition) -> Result<(), String> {
+    fn check_bench(&self, pending: &PendingReading) -> Result<(), Obstacle> {
         let report = self.connection.report();
-        if !Arc::ptr_eq(&acquisition.task.picture.panel, self.panel()) {
-            Err("the panel or its timing was changed".to_owned())
+        if !Arc::ptr_eq(&pending.picture().panel, self.panel()) {
+            Err(Obstacle::OtherPanel)
         } else if report.identity.is_some() && !self.connection.is_live() {
-            Err("Live is off".to_owned())
+            Err(Obstacle::NotLive)
         } else {
             Ok(())
         }
     }
 
-    /// Returns the sample once it counts.
-    fn next_stage(
+    /// Does what the present stage needs, as far as that can be done now. Returns the sample once
+    /// it counts.
+    fn advance_stage(
         &mut self,
-        acquisition: &mut Acquisition,
+        pending: &mut PendingReading,
         outcome: Option<Outcome>,
-    ) -> Result<Option<Sample>, String> {
-        let connection = &mut self.connection;
-        let next = match (&acquisition.stage, outcome) {
-            (Stage::Showing, _)
-                if acquisition.is_shown(connection.report())
-                    && !self.instruments.reader.is_busy() =>
-            {
-                Stage::Confirming(connection.request_check())
+    ) -> Result<Option<Sample>, Obstacle> {
+        if let Some(outcome) = outcome {
+            pending.acquisition.end_reading(outcome);
+            // The next stage may need no word from the bridge or the meter.
+            (self.wake)();
+        }
+        let Some(number) = pending.awaited_check else {
+            if self.is_check_due(pending) {
+                pending.awaited_check = Some(self.connection.request_check());
             }
-            (Stage::Showing, _) => {
-                if let Some(mv) = acquisition
-                    .task
-                    .vcont_mv
-                    .filter(|&mv| connection.levels().vcont_mv != Some(mv))
-                {
-                    connection.set_vcont(mv);
-                }
-                return Ok(None);
+            if matches!(pending.acquisition.stage(), Stage::Showing) {
+                self.hold_vcont(pending.acquisition.task());
             }
-            (Stage::Confirming(number), _) if let Some(check) = connection.check(*number) => {
-                match check
-                    .report
-                    .status
-                    .filter(|_| acquisition.is_shown(&check.report))
-                {
-                    Some(bridge) => {
-                        let order = Order {
-                            task: acquisition.task.clone(),
-                            setup: self.settings.instruments.clone(),
-                            bridge,
-                            bridge_port: connection.port().to_owned(),
-                            is_bridge_simulated: check
-                                .report
-                                .identity
-                                .as_ref()
-                                .is_some_and(|it| it.simulated),
-                        };
-                        self.instruments.reader.start(order, self.wake.clone());
-                        Stage::Reading {
-                            before: check.clone(),
-                        }
-                    }
-                    None => Stage::Showing,
-                }
-            }
-            (Stage::Reading { .. }, Some(Err(MeterError::NeedsOperator(text)))) => Stage::Asking {
-                prompt: Prompt {
-                    text,
-                    picture: acquisition.task.picture.clone(),
-                },
-                may_skip: false,
-            },
-            (Stage::Reading { before }, Some(outcome)) => Stage::Checking {
-                before: before.clone(),
-                outcome,
-                number: connection.request_check(),
-            },
-            (
-                Stage::Checking {
-                    before,
-                    outcome,
-                    number,
-                },
-                _,
-            ) if let Some(after) = connection.check(*number) => {
-                if acquisition.has_stood(before, after) {
-                    let what = acquisition.task.role.instrument();
-                    return outcome
-                        .clone()
-                        .map(Some)
-                        .map_err(|error| format!("the {what} failed: {error}"));
-                }
-                acquisition.lost += 1;
-                if acquisition.lost == TRIES {
-                    return Err("the patch does not stay on the panel".to_owned());
-                }
-                Stage::Showing
-            }
-            _ => return Ok(None),
+            return Ok(None);
         };
-        acquisition.stage = next;
-        // The next stage may need no word from the bridge or the meter.
+        let Some(check) = self.connection.check(number) else {
+            return Ok(None);
+        };
+        let confirmation = pending.confirmation(check);
+        pending.awaited_check = None;
         (self.wake)();
+        if matches!(pending.acquisition.stage(), Stage::Checking { .. }) {
+            return Ok(pending.acquisition.conclude(confirmation)?);
+        }
+        if let Some(before) = confirmation {
+            let order = Order {
+                task: pending.acquisition.task().clone(),
+                setup: self.settings.instruments.clone(),
+                bridge: before.status,
+                bridge_port: self.connection.port().to_owned(),
+                is_bridge_simulated: self.connection.is_simulated(),
+            };
+            self.instruments.reader.start(order, self.wake.clone());
+            pending.acquisition.begin_reading(before);
+        }
         Ok(None)
+    }
+
+    /// Whether the bridge is to be asked for its word on the patch, before a reading or after it.
+    fn is_check_due(&self, pending: &PendingReading) -> bool {
+        match pending.acquisition.stage() {
+            Stage::Showing => {
+                pending.is_shown(self.connection.report()) && !self.instruments.reader.is_busy()
+            }
+            Stage::Checking { .. } => true,
+            Stage::Asking { .. } | Stage::Reading { .. } => false,
+        }
+    }
+
+    fn hold_vcont(&mut self, task: &Task) {
+        if let Some(mv) = task.vcont_mv
+            && self.connection.levels().vcont_mv != Some(mv)
+        {
+            self.connection.set_vcont(mv);
+        }
     }
 
     /// Hands the reading over, or `None` if it was skipped, and goes on to the next.
     fn deliver(&mut self, sample: Option<Sample>) {
-        let Some(Acquisition { subject, .. }) = self.instruments.acquisition.take() else {
+        let Some(PendingReading { subject, .. }) = self.instruments.acquisition.take() else {
             return;
         };
         match subject {

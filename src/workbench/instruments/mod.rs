@@ -6,7 +6,7 @@ mod reader;
 
 use std::path::Path;
 
-pub use self::acquisition::Acquisition;
+pub use self::acquisition::PendingReading;
 pub(super) use self::acquisition::Subject;
 use self::reader::Reader;
 use super::crash_copy::lasting_path;
@@ -36,7 +36,7 @@ pub enum InstrumentCommand {
 }
 
 pub struct Instruments {
-    acquisition: Option<Acquisition>,
+    acquisition: Option<PendingReading>,
     reader: Reader,
     hands: Hands,
     find: FindInstruments,
@@ -57,7 +57,7 @@ impl Instruments {
     }
 
     /// The reading that is being taken.
-    pub fn acquisition(&self) -> Option<&Acquisition> {
+    pub fn acquisition(&self) -> Option<&PendingReading> {
         self.acquisition.as_ref()
     }
 
