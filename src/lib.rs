@@ -107,6 +107,29 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Take a measurement
+//!
+//! A [`Measurement`](measure::Measurement) shows patches through a bridge, and reads each with a
+//! colorimeter. The meter `sim` reads the simulated glass; a real one is `spotread`.
+//!
+//! ```
+//! use panelbench::measure::Measurement;
+//! use panelbench::panel::Catalog;
+//!
+//! let panel = Catalog::built_in().find("TCG057VGLCS-H50")?;
+//! // A real meter may ask to be calibrated. The simulated one asks nothing.
+//! let ask = |request: &str| {
+//!     eprintln!("{request}, and press Enter");
+//!     std::io::stdin().read_line(&mut String::new()).is_ok()
+//! };
+//! let measured = Measurement::take(&panel, "sim", "sim", ask)?;
+//!
+//! // The simulated glass has the datasheet's typical contrast.
+//! assert!(measured.is_simulated());
+//! assert_eq!(measured.contrast().map(f64::round), Some(500.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 // These macros panic when a stream is closed.
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
@@ -121,7 +144,7 @@ pub mod import;
 pub mod inspection;
 mod instrument;
 pub mod link;
-mod measure;
+pub mod measure;
 pub mod names;
 mod numbers;
 mod outputs;

@@ -3,6 +3,7 @@
 mod argyll;
 mod display;
 mod klein;
+mod library;
 mod multimeter;
 mod prompts;
 mod simulated;
