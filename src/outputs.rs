@@ -8,6 +8,7 @@ use image::ImageFormat;
 
 use crate::files::{self, FileError};
 use crate::inspection::{export, import};
+use crate::pattern::PICTURE_EXTENSIONS;
 
 /// No export is larger.
 const MAX_EXPORT_BYTES: u64 = 256 << 20;
@@ -54,12 +55,12 @@ impl FileKind {
     }
 }
 
-/// Whether the file is recognisably an export, or is empty and so has nothing to lose.
+/// Whether the file is recognisably an export, or has nothing to lose.
 fn is_export(path: &Path) -> bool {
     let Ok(bytes) = files::read_bytes(path, MAX_EXPORT_BYTES) else {
         return false;
     };
-    if bytes.is_empty() || is_exported_picture(&bytes) {
+    if bytes.is_empty() || is_exported_picture(&bytes) || is_placeholder(path, &bytes) {
         return true;
     }
     let text = files::decode_source_code(&bytes);
@@ -69,6 +70,14 @@ fn is_export(path: &Path) -> bool {
         || text.lines().next().is_some_and(export::is_batch_header)
         || crate::measure::is_exported_readings(&text)
         || is_exported_json(&text)
+}
+
+/// Whether the file is named as a picture but holds a mere line of text, as a script may leave.
+fn is_placeholder(path: &Path, bytes: &[u8]) -> bool {
+    let is_one_line = str::from_utf8(bytes).is_ok_and(|text| text.lines().count() == 1);
+    is_one_line
+        && files::has_extension(path, PICTURE_EXTENSIONS)
+        && image::guess_format(bytes).is_err()
 }
 
 /// Exported pictures carry no mark, so one is known by being encoded to the byte as an export is.
