@@ -129,10 +129,11 @@ fn of_several_displays_none_gets_a_picture_until_one_is_chosen() {
     assert_eq!(with_displays(&[[640, 480]]).bench.cautions().len(), 1);
 
     rig.act(Command::Show(Tab::Inspect));
-    let state = rig.bench.connection().state(rig.bench.picture());
-    assert!(
-        rig.bench.picture().is_none() || matches!(state, LinkState::OnPanel { .. }),
-        "{state:?}"
+    rig.act(InspectCommand::Go(RunStep::Colour(Field::Red)));
+    assert!(is_on_panel(&rig) && rig.pixel(0, 0) == [63, 0, 0]);
+    assert_eq!(
+        rig.bench.connection().connector().unwrap().name,
+        "Virtual-2"
     );
 }
 

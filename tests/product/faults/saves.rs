@@ -47,8 +47,11 @@ fn ctrl_c_during_a_save_ends_the_program_and_leaves_no_temporary_file() {
     for (name, number) in [("INT", 2), ("TERM", 15)] {
         let folder = tempfile::tempdir().unwrap();
         // The signal comes while the second picture's temporary file is being written out.
-        let mut strace = Command::new("strace");
+        // A background job starts with SIGINT ignored, and the program would inherit that.
+        let mut strace = Command::new("env");
         strace.args([
+            "--default-signal=INT",
+            "strace",
             "-e",
             "trace=fsync",
             "-e",

@@ -4,16 +4,18 @@
 use std::io::{Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::process::Command;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use bridge_core::message::Request;
+use bridge_core::packet::Direction;
 use bridge_core::pico::USB_ID;
 use panelbench::link::{Client, LinkError, Picture, SimBridge, Worker, offered_ports};
 use panelbench::pattern::FrameLoop;
 use serialport::{SerialPort, SerialPortInfo, SerialPortType, TTYPort};
 
-use super::cable::{Cable, noise};
+use super::cable::{Cable, noise, rewrite};
 use crate::support::{Rig, eventually};
 use crate::{STN, TFT, panel, render, source};
 
@@ -75,12 +77,32 @@ fn a_bridge_that_stops_reading_is_reported() {
 
 #[test]
 fn quitting_does_not_wait_for_a_bridge_that_stops_reading() {
-    let (port, bridge) = bridge_that_stops();
-    let worker = Worker::start(&port, || {});
+    let slot = Arc::new(Mutex::new(None::<Worker>));
+    let after_quitting = Arc::new(Mutex::new(Vec::new()));
+    let (worker, requests) = (slot.clone(), after_quitting.clone());
+    let mut written_bytes = 0;
+    let cable = Cable::new(move |line, way, bytes| {
+        if way == Direction::Reply {
+            return;
+        }
+        let mut worker = worker.lock().unwrap();
+        written_bytes += bytes.len();
+        if worker.is_none() {
+            rewrite(bytes, |request, _| {
+                requests.lock().unwrap().push(request == Request::PowerOff)
+            });
+        } else if written_bytes > 30_000 {
+            line.stalled_until = Duration::MAX;
+            *worker = None;
+        }
+    });
+    let (worker, session) = cable.worker(|| {});
     worker.show(large_picture());
-    let _far_end = bridge.join().unwrap();
-    let quitting = std::thread::spawn(|| drop(worker));
-    eventually("the worker ends", || quitting.is_finished().then_some(()));
+    *slot.lock().unwrap() = Some(worker);
+    session.run();
+    // Nothing more of the picture is sent or repeated. Only the power-off is tried.
+    let are_power_offs = after_quitting.lock().unwrap();
+    assert!(!are_power_offs.is_empty() && !are_power_offs.contains(&false));
 }
 
 #[test]

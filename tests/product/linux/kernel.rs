@@ -304,3 +304,34 @@ fn a_connector_that_the_kernel_finds_unplugged_loses_its_picture_with_no_host_th
     let status = json(guest.home(), "status --port port");
     assert!(status["checksum"].is_null() && status["connectors"][0]["connected"] == false);
 }
+
+#[test]
+fn a_loop_steps_on_the_vertical_blanks_of_a_driver_that_has_them() {
+    // vkms has no screen, so the shell watches the buffer that is scanned, and times five changes.
+    let command = r#"mount -t debugfs none /tmp
+        (scanned() { grep -m 1 -o 'fb=[1-9][0-9]*' /tmp/dri/0/state; }
+        await_step() { old=$(scanned); while [ "$(scanned)" = "$old" ]; do sleep 0.05; done; }
+        until grep -q '"320x240"' /tmp/dri/0/state; do sleep 0.2; done
+        await_step; read start _ </proc/uptime
+        for _ in 1 2 3 4 5; do await_step; done
+        read end _ </proc/uptime; echo "stepped from $start to $end") &
+        panelbench-bridge /dev/hvc0"#;
+    let guest = Guest::boot(&["--display", "vkms", "--command", command]);
+    let panel = guest.panel([320, 240]);
+    let sent = json(
+        guest.home(),
+        &format!("send --port port {panel} --pattern flash hold=60"),
+    );
+    assert_eq!(sent["display"]["steps_on"], "vblank");
+    let measured_hz = sent["display"]["measured_refresh_hz"].as_f64().unwrap();
+    assert!((measured_hz - 60.0).abs() < 0.1, "{measured_hz}");
+
+    let [start_s, end_s] = eventually("five steps", || {
+        let log = guest.log();
+        let (line, _) = log.split_once("stepped from ")?.1.split_once('\n')?;
+        let (start, end) = line.trim().split_once(" to ")?;
+        Some([start, end].map(|time| time.parse::<f64>().unwrap()))
+    });
+    // Four whole holds of a second lie between them, and a busy machine can only add to that.
+    assert!(end_s - start_s > 3.9, "{start_s} to {end_s}");
+}
