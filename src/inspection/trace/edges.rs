@@ -44,16 +44,13 @@ pub fn times(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Result<Times
     let widths = std::iter::successors(Some(1), |width: &usize| Some(width + width.div_ceil(3)));
     let mut widths = widths.take_while(|&width| width <= samples.len() / 8);
     let clean = |width| {
-        let found = clean_edges(&smoothed(samples, width), thresholds_percent)?;
-        Some((found, (width - 1) as f64 * sample_s))
+        let smooth = smoothed(samples, width);
+        let rests = extreme_rests(&smooth)?;
+        let edges = clean_edges(&smooth, rests.map(|rest| rest.level), thresholds_percent)?;
+        Some((smooth, rests, edges, (width - 1) as f64 * sample_s))
     };
-    let ((rests, edges), smoothing_s) = widths.find_map(clean).ok_or(Unsound::Ripple)?;
-    let edges_s = [true, false].map(|is_rising| {
-        let alike = || edges.iter().filter(|edge| edge.is_rising == is_rising);
-        let count = alike().count();
-        (count > 0).then(|| alike().map(|edge| edge.time_s).sum::<f64>() / count as f64)
-    });
-    let fastest_s = edges_s.into_iter().flatten().reduce(f64::min);
+    let (smooth, rests, edges, smoothing_s) = widths.find_map(clean).ok_or(Unsound::Ripple)?;
+    let fastest_s = mean_times_s(&edges).into_iter().flatten().reduce(f64::min);
     let fastest_s = fastest_s.ok_or(Unsound::NoEdge)?;
     if smoothing_s > MOST_SMOOTHING * fastest_s {
         return Err(Unsound::Ripple);
@@ -61,10 +58,20 @@ pub fn times(samples: &[[f64; 2]], thresholds_percent: [f64; 2]) -> Result<Times
     if fastest_s < MIN_EDGE_SAMPLES * sample_s {
         return Err(Unsound::TooFewSamples);
     }
-    levels::check(samples, &rests, &edges)?;
+    let levels = levels::settled(samples, &rests, &edges)?;
+    let edges = clean_edges(&smooth, levels, thresholds_percent).unwrap_or(edges);
     Ok(Times {
-        edges_s,
+        edges_s: mean_times_s(&edges),
         smoothing_s,
+    })
+}
+
+/// The mean time of the rising `edges`, and that of the falling ones.
+fn mean_times_s(edges: &[Edge]) -> [Option<f64>; 2] {
+    [true, false].map(|is_rising| {
+        let alike = || edges.iter().filter(|edge| edge.is_rising == is_rising);
+        let count = alike().count();
+        (count > 0).then(|| alike().map(|edge| edge.time_s).sum::<f64>() / count as f64)
     })
 }
 
@@ -123,8 +130,9 @@ fn stretch_ends(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> Vec<usize> {
     ends
 }
 
-/// The darkest and the brightest rest between the `edges`.
-fn extreme_rests(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> Option<[Rest; 2]> {
+/// The darkest and the brightest rest between the edges.
+fn extreme_rests(samples: &[[f64; 2]]) -> Option<[Rest; 2]> {
+    let edges = find_edges(samples);
     let rest = |(index, &[start, end]): (usize, &[usize; 2])| {
         // These tenths of the stretch are furthest from an edge's slow tail, and from its start.
         let tenths = match index {
@@ -138,20 +146,19 @@ fn extreme_rests(samples: &[[f64; 2]], edges: &[(usize, bool)]) -> Option<[Rest;
             during_s: [samples[from][0], samples[to][0]],
         }
     };
-    let ends = stretch_ends(samples, edges);
+    let ends = stretch_ends(samples, &edges);
     let mut rests: Vec<_> = ends.array_windows().enumerate().map(rest).collect();
     rests.sort_by(|a, b| a.level.total_cmp(&b.level));
     Some([*rests.first()?, *rests.last()?])
 }
 
-/// The dark and the bright rest, and the whole edges. `None` if an edge is not clean.
+/// The whole edges between `dark` and `bright`. `None` if an edge is not clean.
 fn clean_edges(
     samples: &[[f64; 2]],
+    [dark, bright]: [f64; 2],
     thresholds_percent: [f64; 2],
-) -> Option<([Rest; 2], Vec<Edge>)> {
+) -> Option<Vec<Edge>> {
     let edges = find_edges(samples);
-    let rests = extreme_rests(samples, &edges)?;
-    let [dark, bright] = rests.map(|rest| rest.level);
     let [low, high] = thresholds_percent.map(|percent| dark + percent / 100.0 * (bright - dark));
     let mut whole = Vec::new();
     for (index, &(at, is_rising)) in edges.iter().enumerate() {
@@ -182,7 +189,7 @@ fn clean_edges(
             during_s: [samples[start][0], samples[end][0]],
         });
     }
-    Some((rests, whole))
+    Some(whole)
 }
 
 /// The first and the last time at which the signal crosses `level`.

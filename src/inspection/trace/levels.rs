@@ -17,8 +17,13 @@ const MIN_TAIL_SAMPLES: usize = 3;
 /// Fewer samples may all be the same by chance.
 const MIN_FLAT_SAMPLES: usize = 20;
 
-/// Checks the darkest and the brightest of the `rests`, and the `edges` between them.
-pub fn check(samples: &[[f64; 2]], rests: &[Rest; 2], edges: &[Edge]) -> Result<(), Unsound> {
+/// The levels of dark and bright: those of the two `rests`, with what is left of the tails of the
+/// `edges` that led to them.
+pub fn settled(
+    samples: &[[f64; 2]],
+    rests: &[Rest; 2],
+    edges: &[Edge],
+) -> Result<[f64; 2], Unsound> {
     let [dark, bright] = rests.each_ref().map(|it| between(samples, it.during_s));
     let levels = rests.each_ref().map(|rest| rest.level);
     // Light only adds noise, so a bright level that is quieter than dark is the end of a range.
@@ -26,15 +31,18 @@ pub fn check(samples: &[[f64; 2]], rests: &[Rest; 2], edges: &[Edge]) -> Result<
     if is_flat && is_noisy(dark) || edges.iter().any(|edge| stops_dead(samples, edge, levels)) {
         return Err(Unsound::Clipped);
     }
-    for (rest, stretch) in rests.iter().zip([dark, bright]) {
+    let settle = |rest: &Rest, stretch| {
         let arrival = edges.iter().rfind(|it| it.at_s < rest.during_s[0]);
-        if way_to_go(stretch, arrival) > SETTLED * (levels[1] - levels[0]) {
+        let moved = movement(stretch);
+        let to_go = arrival.map_or(0.0, |edge| tail_left(moved, rest, edge));
+        if moved.abs().max(to_go.abs()) > SETTLED * (levels[1] - levels[0]) {
             return Err(Unsound::Unsettled {
                 at_ms: (rest.during_s[1] - samples[0][0]) * 1e3,
             });
         }
-    }
-    Ok(())
+        Ok(rest.level + to_go)
+    };
+    Ok([settle(&rests[0], dark)?, settle(&rests[1], bright)?])
 }
 
 fn between(samples: &[[f64; 2]], [from_s, to_s]: [f64; 2]) -> &[[f64; 2]] {
@@ -78,22 +86,29 @@ fn stops_dead(samples: &[[f64; 2]], edge: &Edge, [dark, bright]: [f64; 2]) -> bo
         && deviation(tail, to) < SETTLED * (bright - dark)
 }
 
-/// How far the mean of a `stretch` is from where the signal is heading, as far as the noise lets
-/// that be seen. After an `arrival`, the approach is taken to be an exponential as fast as that edge.
-fn way_to_go(stretch: &[[f64; 2]], arrival: Option<&Edge>) -> f64 {
-    let [first, _, .., _, last] = stretch else {
-        return 0.0;
-    };
-    let (early, late) = stretch.split_at(stretch.len() / 2);
-    let moved = (mean(late) - mean(early)).abs();
-    let [early_error, late_error] =
-        [early, late].map(|half| deviation(half, mean(half)) / (half.len() as f64).sqrt());
-    if moved <= SIGNIFICANT * early_error.hypot(late_error) {
+/// How far the signal moves from the first half of a `stretch` to the second. It is zero unless it
+/// stands out from the noise.
+fn movement(stretch: &[[f64; 2]]) -> f64 {
+    if stretch.len() < 4 {
         return 0.0;
     }
-    let Some(edge) = arrival else {
-        return moved;
-    };
-    let time_constants = (last[0] - first[0]) / 2.0 * 9_f64.ln() / edge.time_s;
-    moved * (0.5 + time_constants.exp_m1().recip()).max(1.0)
+    let (early, late) = stretch.split_at(stretch.len() / 2);
+    let moved = mean(late) - mean(early);
+    let [early_error, late_error] =
+        [early, late].map(|half| deviation(half, mean(half)) / (half.len() as f64).sqrt());
+    if moved.abs() <= SIGNIFICANT * early_error.hypot(late_error) {
+        return 0.0;
+    }
+    moved
+}
+
+/// How far a `rest` that has `moved` is from its end, on an exponential as fast as its `arrival`.
+/// A movement against that edge is no tail of it.
+fn tail_left(moved: f64, rest: &Rest, arrival: &Edge) -> f64 {
+    if moved == 0.0 || (moved > 0.0) != arrival.is_rising {
+        return 0.0;
+    }
+    let half_s = (rest.during_s[1] - rest.during_s[0]) / 2.0;
+    let time_constants = half_s * 9_f64.ln() / arrival.time_s;
+    moved * (0.5 + time_constants.exp_m1().recip())
 }

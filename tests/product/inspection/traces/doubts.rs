@@ -94,6 +94,17 @@ fn ordinary_traces_are_neither_refused_nor_queried_whatever_their_noise() {
     }
 }
 
+#[test]
+fn a_slow_edge_is_timed_to_the_level_that_its_tail_is_heading_for() {
+    let home = tempfile::tempdir().unwrap();
+    for times_ms in [[330.0, 140.0], [350.0, 100.0]] {
+        let text = sampled([-0.4, 2.0], |time_s| {
+            0.5 + 4.0 * light(times_ms[0], times_ms[1], time_s)
+        });
+        assert_times_within(&inspect(home.path(), STN, &text), times_ms, 0.006);
+    }
+}
+
 /// A raised cosine takes 0.59 of its length from 10 % to 90 %.
 #[test]
 fn an_edge_that_ends_without_a_tail_or_overshoots_is_not_taken_for_clipped() {
