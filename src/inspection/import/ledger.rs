@@ -8,7 +8,7 @@ use super::grid::{Cell, Line, Place};
 use super::header::Role;
 use super::quoted;
 use super::table::Table;
-use super::vocabulary::{is_all_clear, is_blank, is_label};
+use super::vocabulary::{is_blank, is_good_answer, is_label};
 use crate::inspection::{SheetCell, Unread, Warning};
 use crate::names::listed_up_to;
 use crate::numbers::Unit;
@@ -102,20 +102,24 @@ impl<'a> Ledger<'a> {
         entries: &mut Entries,
     ) {
         let is_read = matches!(standing, Standing::Read(_));
-        let left = line
-            .filled()
-            .filter(|(column, _)| uses[*column] == Use::Left);
-        let mut left = left.map(|(_, cell)| cell.text.as_str());
-        let has_only_labels = left.all(|it| is_label(it) || is_blank(it) || is_all_clear(it));
+        let row_label = line.filled().next().map_or("", |(_, first)| &first.text);
+        let has_only_labels = line.filled().all(|(column, Cell { text, .. })| {
+            uses[column] != Use::Left
+                || is_label(text)
+                || is_blank(text)
+                || is_good_answer(row_label, text)
+        });
         let mut free = Vec::new();
         for (column, cell) in line.filled() {
             if uses[column] == Use::Read || is_blank(&cell.text) {
                 continue;
             }
             let alarm = Alarm::of(&cell.text, self.panel);
-            let is_free = match uses[column] {
-                Use::Left if is_read => is_all_clear(&cell.text),
-                Use::Left => has_only_labels,
+            let is_free = match (uses[column], standing) {
+                (Use::Left, Standing::Read(table)) => {
+                    is_good_answer(table.heading(column), &cell.text)
+                }
+                (Use::Left, _) => has_only_labels,
                 _ => true,
             };
             if alarm.is_some() || !is_free {

@@ -6,7 +6,7 @@ use super::entries::Entries;
 use super::grid::{Cell, Fault, Line};
 use super::ledger::Use;
 use super::unit_words::{Mention, mention};
-use super::vocabulary::{self, Fact, Item, is_all_clear, is_blank, rank, squeezed};
+use super::vocabulary::{self, Fact, Item, is_blank, is_good_answer, rank, squeezed};
 use crate::inspection::{Quantity, Source, Warning};
 use crate::numbers::{Figure, NumberError, Unit, parse_number};
 use crate::panel::Panel;
@@ -73,7 +73,7 @@ fn could_be_finding(cells: &[&Cell]) -> bool {
             "" => cells.get(at + 1).map_or("", |next| &next.text),
             value => value,
         };
-        let says_nothing = is_blank(value) || is_all_clear(value) || value.ends_with(':');
+        let says_nothing = is_blank(value) || is_good_answer(name, value) || value.ends_with(':');
         let is_item = vocabulary::with_unit(name, vocabulary::item).is_some();
         (is_item || is_known(name) || vocabulary::is_result(name)) && !says_nothing
     };

@@ -278,7 +278,16 @@ pub fn is_placeholder(text: &str) -> bool {
 /// Whether `text` says that nothing wrong was found.
 pub fn is_all_clear(text: &str) -> bool {
     let words = "none nodefect nodefects nodefectsfound nonefound nil ok okay pass passed good accept accepted 合格";
-    matches!(text, "✓" | "✔") || !text.contains('?') && rank(words, &squeezed(text)).is_some()
+    !text.contains('?') && rank(words, &squeezed(text)).is_some()
+}
+
+/// Whether `text` says that all is well, under or beside `label`. A tick only says yes to its
+/// label, which may be "NG" or "Scratched" as well as "OK/NG".
+pub fn is_good_answer(label: &str, text: &str) -> bool {
+    let first_choice = label.split('/').next().unwrap_or_default();
+    let asks_if_good =
+        is_all_clear(first_choice) || has_only(&[RESULTS, "check checked"], first_choice);
+    is_all_clear(text) || matches!(text, "✓" | "✔") && asks_if_good
 }
 
 /// Whether `text` has words, and each is in one of the `lists`.

@@ -87,6 +87,7 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
         format!("Visual inspection,Line 3\n{GOOD_READINGS}2. Timing\nPage 1 of 1"),
         with_column("No.", "4") + "Optical,,5",
         with_column("Pass/Fail", "Pass"),
+        with_column("OK/NG", "✓"),
         with_column("Reject reason", ""),
         with_column("Condition", "-"),
     ] {
@@ -98,6 +99,24 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
         "Serial,Defect,Diameter,Count,Note\nA1,none,0,0,looked twice",
     ] {
         assert_eq!(with_defects(sheet).unwrap()["verdict"], "pass", "{sheet}");
+    }
+}
+
+#[test]
+fn a_tick_says_yes_to_its_label_whatever_that_is() {
+    for (label, verdict) in [
+        ("OK", "pass"),
+        ("Result", "pass"),
+        ("NG", "incomplete"),
+        ("Rework", "incomplete"),
+    ] {
+        for sheet in [with_column(label, "✓"), format!("{GOOD_READINGS}{label},✓")] {
+            assert_eq!(
+                with_readings(&sheet).unwrap()["verdict"],
+                verdict,
+                "{sheet}"
+            );
+        }
     }
 }
 
