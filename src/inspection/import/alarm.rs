@@ -10,11 +10,11 @@ use crate::numbers::parse_number;
 use crate::panel::{Backlight, Panel};
 
 /// `Ng` counts only alone, since it is a name too.
-const FAILURE: &str = r"(?-i:N[./]?G|ng)|^ng$|^bad$|nok|n\.?i\.?o|no.?go(od)?|not.(ok|okay|good|acceptable|passed|working)
-    |fail(s|ed|ing|ure)?|reject(s|ed)?|scrap(ped)?|rma|rtv|return(ed)?.to.(the.)?(maker|supplier|vendor)|quarantined?|on.hold|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
+const FAILURE: &str = r"(?-i:N[./]?G|ng)|^ng$|^bad$|nok|n\.?i\.?o|no.?go(od)?|not.(ok|okay|good|accept\w+|approved|passed|working)
+    |fail(s|ed|ing|ure)?|reject(s|ed)?|scrap(ped)?|rma|rtv|return(ed)?.to.(the.)?(maker|supplier|vendor)|quarantined?|on.hold|^hold$|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
     |defective|faulty|broken|crack(s|ed)?|chipped|shattered|damaged|leak(s|ing)|no.(display|picture|image)
     |(does|did).?n.?t.(work|light|pass)|do.not.(use|ship)
-    |not.(yet.)?(inspected|checked|tested|searched)|un(inspected|checked|tested)|durchgefallen|ausschuss";
+    |not.(yet.)?(inspected|checked|tested|searched)|un(inspected|checked|tested)|pending|skipped|durchgefallen|ausschuss|gesperrt";
 /// These stand in text that has no spaces between its words.
 const FAILURE_SIGNS: &str = "不合格|^不良$|[✗✘❌]";
 
@@ -24,7 +24,7 @@ static HARMLESS: LazyLock<Regex> = LazyLock::new(|| {
         r"\b(pass(ed)?|ok|go|accept(ed)?)\s*(/|\sor\s)\s*({FAILURE})\b
         |\b(no|not|without)\s(visible\s|any\s)?({FAILURE})(\sor\s({FAILURE}))*\b
         |\b({FAILURE})\s(reason|mode|code|criteri\w+|limit|analysis)\b
-        |\bNG[-_]\d"
+        |\bfailure\slog\b|\bNG[-_]\d"
     ))
 });
 static FAILURES: LazyLock<Regex> = LazyLock::new(|| {
@@ -32,6 +32,22 @@ static FAILURES: LazyLock<Regex> = LazyLock::new(|| {
         r"(^|[^a-z0-9])({FAILURE})($|[^a-z0-9])|{FAILURE_SIGNS}"
     ))
 });
+
+/// Whether `text` seems to say that there is a defect, and neither denies it nor names a check for it.
+pub fn describes_defect(text: &str) -> bool {
+    static DEFECT: LazyLock<Regex> = LazyLock::new(|| {
+        regex(
+            r"\b(mura|blotch\w*|stain(s|ed)?|scratch(es|ed)?|flicker(s|ing)|leakage|torn|burnt
+            |(dead|stuck|hot|bright|dark|black).(sub.?)?(pixel|dot)s?|(vertical|horizontal).lines?|line.defects?)\b",
+        )
+    });
+    static NO_FINDING: LazyLock<Regex> = LazyLock::new(|| {
+        regex(
+            r"\b(no|not|none|without|free|zero|check(ed)?|test|inspection|log|list|map|max|limits?|allowed)\b|(^|\s)0(\s|$)|:$",
+        )
+    });
+    DEFECT.is_match(text) && !NO_FINDING.is_match(text)
+}
 
 /// Whether a number is what the datasheet of a panel asks for.
 type IsUsual = fn(&Panel, f64) -> bool;

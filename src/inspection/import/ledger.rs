@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::alarm::Alarm;
+use super::alarm::{Alarm, describes_defect};
 use super::entries::{Entries, Given, Owner, row_words};
 use super::grid::{Cell, Line, Place};
-use super::header::Role;
+use super::header::{Layout, Role};
 use super::quoted;
 use super::table::Table;
-use super::vocabulary::{is_blank, is_good_answer, is_label};
+use super::vocabulary::{is_all_clear, is_blank, is_good_answer, is_label};
 use crate::inspection::{SheetCell, Unread, Warning};
 use crate::names::listed_up_to;
 use crate::numbers::Unit;
@@ -81,6 +81,15 @@ impl<'a> Standing<'a> {
             Self::NoTable => None,
         }
     }
+
+    /// Whether a defect that is named at `column` of `line` hides nothing: it is that row's own,
+    /// or a heading, or the next cell denies it.
+    fn may_name_defect(self, line: &Line, column: usize) -> bool {
+        let next = line.filled().find(|(at, _)| *at > column);
+        matches!(self, Self::Read(table) if table.header.layout == Layout::Defects)
+            || self.table().is_some_and(|table| table.place == line.place)
+            || next.is_some_and(|(_, cell)| is_all_clear(&cell.text) || cell.text == "0")
+    }
 }
 
 impl<'a> Ledger<'a> {
@@ -120,7 +129,7 @@ impl<'a> Ledger<'a> {
                     is_good_answer(table.heading(column), &cell.text)
                 }
                 (Use::Left, _) => has_only_labels,
-                _ => true,
+                _ => !describes_defect(&cell.text) || standing.may_name_defect(line, column),
             };
             if alarm.is_some() || !is_free {
                 self.add(entries.owner(), (line, column), standing, alarm);

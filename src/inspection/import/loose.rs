@@ -208,6 +208,15 @@ impl<'a> Loose<'a> {
         })
     }
 
+    /// Counts the line's notes as not understood, since among defects they may describe one more.
+    pub fn leave_notes(&self, uses: &mut [Use]) {
+        for pair in &self.pairs {
+            if pair.key == Key::Fact(Fact::Note) && !vocabulary::is_all_clear(pair.value) {
+                uses[pair.columns[1]] = Use::Left;
+            }
+        }
+    }
+
     /// Frees the cells that are left of a title, unless they could hold a finding.
     pub fn free_title(&self, uses: &mut [Use]) {
         let left = self.line.filled().filter(|(at, _)| uses[*at] == Use::Left);

@@ -44,12 +44,18 @@ impl Pass<'_> {
         if self.speaks_of_units(row) || !is_known && self.starts_with_pair(row) {
             let loose = Loose::of_line(row.line, self.kind);
             loose.read(row.table.mark, self.panel, &mut row.uses, entries)?;
+            if self.kind == SheetKind::Defects && !self.speaks_of_units(row) {
+                loose.leave_notes(&mut row.uses);
+            }
         } else if may_sum_up && vocabulary::is_summary(&first.text) {
             if self.only_sums_up(row, entries.defect_count()) {
                 row.uses.fill(Use::Free);
             }
         } else if is_comment && !is_known {
-            row.uses.fill(Use::Free);
+            // Among defects, a comment may well describe one more.
+            if self.kind == SheetKind::Readings {
+                row.uses.fill(Use::Free);
+            }
         } else {
             return Ok(!is_known && self.is_footer(row, place));
         }

@@ -41,6 +41,9 @@ fn words_that_are_not_understood_prevent_a_pass() {
         format!("Result: see the deviation report\n{GOOD_READINGS}"),
         format!("Reject reason: a stain\n{GOOD_READINGS}"),
         format!("Backlight,dim\n{GOOD_READINGS}"),
+        format!("Unit with a vertical line\n{GOOD_READINGS}"),
+        format!("{GOOD_READINGS}Note: FPC torn"),
+        with_column("Remarks", "mura at the top left"),
         format!("Temperature,45 C / 45 %RH\n{GOOD_READINGS}"),
     ] {
         assert_eq!(
@@ -56,6 +59,10 @@ fn words_that_are_not_understood_prevent_a_pass() {
         "No.,Defect,Diameter\n1,Spot,0.1\nmura all over",
         "Lot,Defect,Diameter\n0X-15-B,Spot,0.1\nmura all over",
         "kind,size\nspot,0.1\nTotal,9 more",
+        "kind,size\n# row 212 is dark",
+        "kind,size\nspot,0.1\nNote: a white patch of 5 mm",
+        "kind,size\nRemarks,画面に線あり",
+        "Many hot pixels\nkind,size",
     ] {
         assert_eq!(
             with_defects(sheet).unwrap()["verdict"],
@@ -89,6 +96,9 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
         with_column("Pass/Fail", "Pass"),
         with_column("OK/NG", "✓"),
         with_column("Reject reason", ""),
+        with_column("Remarks", "no mura or dead pixels"),
+        with_column("Mura", ""),
+        format!("Defect and failure log\n{GOOD_READINGS}Scratches,none"),
         with_column("Condition", "-"),
     ] {
         let module = with_readings(&sheet).unwrap();
@@ -97,6 +107,7 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
     for sheet in [
         "No.,Defect,Diameter,Result\n1,Spot,0.1,OK\n2,,,\n3,,,",
         "Serial,Defect,Diameter,Count,Note\nA1,none,0,0,looked twice",
+        "Bright dot log\nkind,dot,row,note\nblack-dot,5,5,a dead pixel\nNotes: none",
     ] {
         assert_eq!(with_defects(sheet).unwrap()["verdict"], "pass", "{sheet}");
     }
@@ -134,6 +145,8 @@ fn no_note_or_title_hides_a_failure_or_another_condition() {
         "Ta=40°C",
         "at 85 C",
         "104 °F",
+        "not approved",
+        "visual check pending",
         "IF=80mA",
         "VDD 5 V",
         "after a warm-up of 5 min",
