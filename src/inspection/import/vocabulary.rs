@@ -56,7 +56,7 @@ const FACTS: [(Fact, &str); 8] = [
     ),
     (
         Fact::Aside,
-        "date time datetime timestamp testdate inspectiondate datum instrument meter equipment supplier customer approvedby reviewedby signature",
+        "date time datetime timestamp testdate inspectiondate datum instrument meter equipment supplier customer approvedby reviewedby verifiedby preparedby signedby signed signature",
     ),
 ];
 
@@ -336,7 +336,9 @@ pub fn is_label(text: &str) -> bool {
 /// Whether a worksheet of this `name` is for notes, and so as free as a title is.
 pub fn is_for_notes(name: &str) -> bool {
     has_only(
-        &["note notes remarks comments readme read me cover title info instructions"],
+        &[
+            "note notes remarks comments readme read me cover title info instructions revision revisions history",
+        ],
         name,
     )
 }

@@ -98,6 +98,7 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
         with_column("Reject reason", ""),
         with_column("Remarks", "no mura or dead pixels"),
         with_column("Mura", ""),
+        format!("{GOOD_READINGS}Prepared by,QA 1\nSigned: ________"),
         format!("Defect and failure log\n{GOOD_READINGS}Scratches,none"),
         with_column("Condition", "-"),
     ] {
@@ -251,6 +252,7 @@ fn a_workbooks_other_worksheets_pinned_notes_and_text_boxes_count_too() {
             "incomplete",
         ),
         ("Rejected", "Results", "incomplete"),
+        ("Revision history", "Rev,Change\nA,First issue", "pass"),
     ] {
         let module = judge(&|book| write_rows(book.add_worksheet().set_name(name).unwrap(), text));
         assert_eq!(module["verdict"], verdict, "{name}: {text}");
