@@ -11,11 +11,12 @@ use super::{SheetKind, delimited, quoted, ti3, workbook, workbook_extras};
 use crate::files::{self, FileError, MAX_FILE_BYTES};
 use crate::inspection::export::is_batch_header;
 use crate::inspection::{Unread, Warning};
+use crate::panel::Panel;
 
 pub struct File {
     content: Content,
     /// What was guessed or left out in opening it.
-    warnings: Vec<Warning>,
+    warning: Option<Warning>,
     /// A workbook's words that are in no cell, each with what holds it.
     asides: Vec<(&'static str, String)>,
 }
@@ -33,17 +34,10 @@ impl File {
     fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
         if workbook::is_workbook(bytes) {
             let grids = workbook::parse(bytes).map_err(|error| FileError::whole(path, error))?;
-            let names = grids
-                .iter()
-                .filter_map(|grid| grid.first()?.place.worksheet.as_deref());
-            let mut asides: Vec<_> = names
-                .map(|name| ("a worksheet's name", name.to_owned()))
-                .collect();
-            asides.extend(workbook_extras::asides(bytes));
             return Ok(Self {
                 content: Content::Grids(grids),
-                asides,
-                warnings: workbook_extras::warnings(bytes),
+                asides: workbook_extras::asides(bytes),
+                warning: workbook_extras::hidden_unit(bytes),
             });
         }
         if bytes.len() as u64 > MAX_FILE_BYTES {
@@ -60,10 +54,9 @@ impl File {
         };
         let warning =
             guess.map(|it| Warning::plain(format!("{it}; check its notes, or save it as UTF-8")));
-        let warnings = warning.into_iter().collect();
         Ok(Self {
             content,
-            warnings,
+            warning,
             asides: Vec::new(),
         })
     }
@@ -87,20 +80,35 @@ impl File {
             )),
         };
         let mut entries = read?;
-        entries.warnings.extend(self.warnings.clone());
+        entries.warnings.extend(self.warning.clone());
+        if let Content::Grids(grids) = &self.content {
+            let names = grids
+                .iter()
+                .filter_map(|grid| grid.first()?.place.worksheet.as_deref());
+            let alarms = names.filter_map(|name| alarm("a worksheet's name", name, pass.panel));
+            entries.warnings.extend(alarms);
+        }
         for (holder, text) in &self.asides {
-            if let Some(alarm) = Alarm::of(text, pass.panel) {
-                let mut unread = Unread {
-                    is_alarming: true,
-                    ..Unread::default()
-                };
-                unread.add_to_code(text);
-                let words = format!("{holder} says {}, which {}", quoted(text), alarm.words());
-                entries.warnings.push(Warning::of_unread(words, unread));
-            }
+            let unused =
+                || Warning::plain(format!("{holder} says {}, which is not used", quoted(text)));
+            entries
+                .warnings
+                .push(alarm(holder, text, pass.panel).unwrap_or_else(unused));
         }
         Ok(entries)
     }
+}
+
+/// The warning that holds back a pass, if a `text` that is in no cell is alarming.
+fn alarm(holder: &str, text: &str, panel: &Panel) -> Option<Warning> {
+    let reason = Alarm::of(text, panel)?.words();
+    let mut unread = Unread {
+        is_alarming: true,
+        ..Unread::default()
+    };
+    unread.add_to_code(text);
+    let words = format!("{holder} says {}, which {reason}", quoted(text));
+    Some(Warning::of_unread(words, unread))
 }
 
 /// The error for a table that cannot be read as it is laid out.

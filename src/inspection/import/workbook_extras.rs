@@ -18,23 +18,11 @@ const USUAL_UNITS: [Unit; 8] = [
     Unit::CELSIUS,
 ];
 
-/// Warnings about notes that are pinned to cells, and about units that only a number format shows.
-pub fn warnings(bytes: &[u8]) -> Vec<Warning> {
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else {
-        return Vec::new();
-    };
-    let has_excel_notes = archive
-        .file_names()
-        .flatten()
-        .any(|name| name.starts_with("xl/comments"));
+/// The warning about a unit that only a number format shows.
+pub fn hidden_unit(bytes: &[u8]) -> Option<Warning> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
     let [excel_styles, content, styles] =
         ["xl/styles.xml", "content.xml", "styles.xml"].map(|name| part(&mut archive, name));
-    let mut warnings = Vec::new();
-    if has_excel_notes || content.contains("<office:annotation") {
-        warnings.push(Warning::plain(
-            "the notes that are pinned to its cells are not read; put them in a column",
-        ));
-    }
     let excel_formats =
         between(&excel_styles, "formatCode=\"", "\"").filter(|code| code.contains(['0', '#']));
     let open_formats = [&content, &styles]
@@ -48,17 +36,17 @@ pub fn warnings(bytes: &[u8]) -> Vec<Warning> {
                 .any(|usual| unit.convert(1.0, *usual) == Ok(1.0))
     };
     let mut units = excel_formats.chain(open_words).filter_map(unit_in_format);
-    warnings.extend(units.find(is_other).map(|unit| {
+    units.find(is_other).map(|unit| {
         Warning::blocking(format!("a number format shows {unit}, which is not applied; put the unit in a heading or a column, and clear the format"))
-    }));
-    warnings
+    })
 }
 
 /// The text of each pinned note and text box, with what holds it.
 pub fn asides(bytes: &[u8]) -> Vec<(&'static str, String)> {
+    const PINNED: &str = "one of the notes that are pinned to its cells";
     const HOLDERS: [(&str, &str, &str); 4] = [
-        ("a pinned note", "xl/comments", "comment"),
-        ("a pinned note", "content.xml", "office:annotation"),
+        (PINNED, "xl/comments", "comment"),
+        (PINNED, "content.xml", "office:annotation"),
         ("a text box", "xl/drawings/drawing", "xdr:txBody"),
         ("a text box", "content.xml", "draw:text-box"),
     ];
@@ -70,11 +58,15 @@ pub fn asides(bytes: &[u8]) -> Vec<(&'static str, String)> {
     for (holder, prefix, element) in HOLDERS {
         for name in names.iter().filter(|name| name.starts_with(prefix)) {
             let xml = part(&mut archive, name);
-            for body in between(&xml, &format!("<{element}"), &format!("</{element}>")) {
+            let [start, end] = [format!("<{element}"), format!("</{element}>")];
+            // The name of another element may start the same, as "comments" does.
+            for body in between(&xml, &start, &end).filter(|it| it.starts_with([' ', '>'])) {
                 let words: Vec<&str> = between(body, ">", "<")
                     .flat_map(str::split_whitespace)
                     .collect();
-                asides.push((holder, words.join(" ")));
+                if !words.is_empty() {
+                    asides.push((holder, words.join(" ")));
+                }
             }
         }
     }

@@ -262,8 +262,12 @@ fn a_workbooks_other_worksheets_pinned_notes_and_text_boxes_count_too() {
         sheet.insert_note(4, 1, &Note::new("NG when warm")).unwrap();
         let stamp = Shape::textbox().set_text("REJECTED");
         sheet.insert_shape(1, 4, &stamp).unwrap();
+        let remark = Shape::textbox().set_text("Ask before shipping");
+        sheet.insert_shape(9, 4, &remark).unwrap();
     });
     assert_warns(&pinned, "NG when warm");
+    assert_eq!(pinned["warnings"].as_array().unwrap().len(), 3);
+    assert_warns(&pinned, "says \"Ask before shipping\", which is not used");
     assert_warns(&pinned, "a text box says \"REJECTED\"");
     assert_eq!(pinned["verdict"], "incomplete");
 }
