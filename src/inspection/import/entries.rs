@@ -87,7 +87,11 @@ impl Entries {
 
     /// What `add` adds is said of every module, if `is_for_all`.
     pub fn maybe_for_all<T>(&mut self, is_for_all: bool, add: impl FnOnce(&mut Self) -> T) -> T {
-        let own = self.current.take_if(|_| is_for_all);
+        let own = if is_for_all {
+            self.current.take()
+        } else {
+            None
+        };
         let added = add(self);
         self.current = self.current.or(own);
         added

@@ -28,12 +28,7 @@ impl<'a> Found<'a> {
             Given::Reading(quantity, ..) => !quantity.is_condition(),
             given => matches!(given, Given::Defect(_)),
         };
-        if let Some(entry) = entries
-            .common
-            .iter()
-            .find(is_own)
-            .filter(|_| is_one_of_several)
-        {
+        if is_one_of_several && let Some(entry) = entries.common.iter().find(is_own) {
             return Err(entry
                 .place
                 .fault("has no serial number, and there are several modules"));

@@ -108,6 +108,11 @@ impl Line {
         cells.filter(|(_, cell)| !cell.text.is_empty())
     }
 
+    /// The text of its first filled cell.
+    pub fn label(&self) -> &str {
+        self.filled().next().map_or("", |(_, cell)| &cell.text)
+    }
+
     /// Adds this row to `grid` unless it is empty, or past a limit.
     pub fn add_to(self, grid: &mut Grid) -> Result<(), Fault> {
         if let Some((last, _)) = self.filled().last() {

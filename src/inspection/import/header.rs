@@ -149,6 +149,9 @@ impl Layout {
 }
 
 impl Role {
+    pub const SERIAL: Self = Self::Fact(Fact::Serial);
+    pub const NOTE: Self = Self::Fact(Fact::Note);
+
     /// Whether a table may have several such columns.
     pub fn repeats(self) -> bool {
         matches!(
@@ -261,7 +264,6 @@ impl Header {
     fn is_enough(&self) -> bool {
         use Role::*;
         let has = |role| self.place(role).is_some();
-        let serial = Fact(vocabulary::Fact::Serial);
         match self.layout {
             // "Quantity" is a count only where the header is not one of readings.
             Layout::Defects => {
@@ -269,7 +271,7 @@ impl Header {
                     && ([Dot, Row, X, Position, Width, Length, Size]
                         .into_iter()
                         .any(has)
-                        || [Count, serial].into_iter().any(has) && !self.has_readings())
+                        || [Count, Role::SERIAL].into_iter().any(has) && !self.has_readings())
             }
             Layout::Long => has(Subject) && has(Value),
             Layout::Patches => {
@@ -282,7 +284,7 @@ impl Header {
             }
             Layout::Wide => {
                 let items = self.columns.iter().filter(|it| matches!(it.role, Item(_)));
-                items.count() + usize::from(has(serial)) >= 2
+                items.count() + usize::from(has(Role::SERIAL)) >= 2
             }
             Layout::Across => {
                 let fields = self.columns.iter().filter(|it| it.role == Field).count();

@@ -111,12 +111,11 @@ impl<'a> Ledger<'a> {
         entries: &mut Entries,
     ) {
         let is_read = matches!(standing, Standing::Read(_));
-        let row_label = line.filled().next().map_or("", |(_, first)| &first.text);
         let has_only_labels = line.filled().all(|(column, Cell { text, .. })| {
             uses[column] != Use::Left
                 || is_label(text)
                 || is_blank(text)
-                || is_good_answer(row_label, text)
+                || is_good_answer(line.label(), text)
         });
         let mut free = Vec::new();
         for (column, cell) in line.filled() {

@@ -116,7 +116,7 @@ impl<'a> Loose<'a> {
 
     /// Whether the line's first cell names something.
     pub fn starts_with_pair(&self) -> bool {
-        let first = self.line.filled().next().map_or("", |(_, cell)| &cell.text);
+        let first = self.line.label();
         self.pairs
             .first()
             .is_some_and(|pair| first.starts_with(pair.name))

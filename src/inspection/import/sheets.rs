@@ -59,13 +59,8 @@ impl<'a> Sheets<'a> {
         path: &Path,
         expected: SheetKind,
     ) -> Result<Self, FileError> {
-        let (mut sheets, file) = (
-            Self {
-                panel,
-                sheets: Vec::new(),
-            },
-            File::open(path)?,
-        );
+        let file = File::open(path)?;
+        let mut sheets = Self::load(panel, None, &[])?;
         for kind in [SheetKind::Readings, SheetKind::Defects] {
             if kind == expected || file.holds(kind) {
                 sheets.add(path, &file, kind, true)?;

@@ -12,9 +12,6 @@ use super::vocabulary::{self, Fact, is_all_clear, is_blank};
 use super::worksheets::Pass;
 use crate::inspection::{Kind, Quantity};
 
-const SERIAL: Role = Role::Fact(Fact::Serial);
-const NOTE: Role = Role::Fact(Fact::Note);
-
 impl Pass<'_> {
     fn has_known_subject(self, row: &Row) -> bool {
         let subject = row.peek(Role::Subject);
@@ -33,7 +30,7 @@ impl Pass<'_> {
             return Ok(false);
         };
         let is_known = self.has_known_subject(row);
-        let is_under_serials = row.table.role(place) == SERIAL;
+        let is_under_serials = row.table.role(place) == Role::SERIAL;
         // A defect's number or a serial number may start with a hash too.
         let is_alone = row.line.filled().count() == 1;
         let is_comment = first.text.starts_with("# ")
@@ -71,7 +68,10 @@ impl Pass<'_> {
                 // A spreadsheet writes #DIV/0! for the mean of nothing.
                 SheetKind::Readings => cell.holds_number() || cell.text.starts_with('#'),
             };
-            let is_label = matches!(row.table.role(place), Role::Subject | Role::Unit | NOTE);
+            let is_label = matches!(
+                row.table.role(place),
+                Role::Subject | Role::Unit | Role::NOTE
+            );
             is_figure || is_label || is_blank(&cell.text) || is_all_clear(&cell.text)
         })
     }
@@ -98,8 +98,8 @@ impl Pass<'_> {
                     .all(|word| has_digit(word) || is_label(word))
         };
         let says_all_clear = is_all_clear(row.peek(Role::Subject));
-        match row.peek(SERIAL) {
-            "" if matches!(row.table.role(first), Role::Subject | NOTE) => false,
+        match row.peek(Role::SERIAL) {
+            "" if matches!(row.table.role(first), Role::Subject | Role::NOTE) => false,
             "" => !says_all_clear && !is_code(row.peek_at(first)),
             serial => vocabulary::is_label(serial) || !says_all_clear && !is_code(serial),
         }
@@ -115,7 +115,7 @@ impl Pass<'_> {
             return true;
         }
         let has_colon = first.text.contains(':');
-        if row.table.role(place) == SERIAL && !has_colon {
+        if row.table.role(place) == Role::SERIAL && !has_colon {
             return false;
         }
         let loose = Loose::of_line(row.line, self.kind);
@@ -125,7 +125,7 @@ impl Pass<'_> {
     /// Whether `row` of a defect list is a sentence about units.
     pub fn speaks_of_units(self, row: &Row) -> bool {
         let is_sentence = row.line.filled().count() <= 2 && !self.has_known_subject(row);
-        self.kind == SheetKind::Defects && is_sentence && mention(row.line).is_some()
+        row.table.header.layout == Layout::Defects && is_sentence && mention(row.line).is_some()
     }
 
     /// A row whose subject is not known. A slip is refused, and word that nothing was found is read.
@@ -159,7 +159,7 @@ impl Pass<'_> {
         }
         // Without a kind, the note of a defect list may well describe a defect.
         let describes = |(at, note): (usize, &Cell)| {
-            row.table.role(at) == NOTE && !is_blank(&note.text) && !is_all_clear(&note.text)
+            row.table.role(at) == Role::NOTE && !is_blank(&note.text) && !is_all_clear(&note.text)
         };
         let says_nothing = match is_of_defects {
             true => is_all_clear(subject) || is_blank(subject) && !row.unused().any(describes),

@@ -4,7 +4,7 @@ use super::decimal_mark::DecimalMark;
 use super::grid::{Cell, Fault, Line, Place};
 use super::header::{Header, Layout, Role};
 use super::ledger::Use;
-use super::vocabulary::{self, Fact, UNIT_SIGNS, squeezed};
+use super::vocabulary::{self, UNIT_SIGNS, squeezed};
 use crate::numbers::Unit;
 
 pub struct Table<'a> {
@@ -86,7 +86,7 @@ impl<'a> Table<'a> {
             Unit::named(text).is_none_or(|unit| unit == Unit::PLAIN)
                 && text.contains(|c: char| c.is_ascii_digit())
         };
-        let has_serials = self.header.place(Role::Fact(Fact::Serial)).is_some();
+        let has_serials = self.header.place(Role::SERIAL).is_some();
         match (column.role, self.header.layout) {
             // In a defect list, a number that does not count the rows may well count defects.
             (Role::RowNumber, Layout::Defects)
@@ -101,15 +101,13 @@ impl<'a> Table<'a> {
             {
                 Role::Unknown
             }
-            (Role::RowNumber, Layout::Wide) if !has_serials && is_several => {
-                Role::Fact(Fact::Serial)
-            }
+            (Role::RowNumber, Layout::Wide) if !has_serials && is_several => Role::SERIAL,
             (Role::Unit, layout)
                 if place == 0
                     && !has_serials
                     && (layout == Layout::Wide || is_filled && texts().all(is_serial)) =>
             {
-                Role::Fact(Fact::Serial)
+                Role::SERIAL
             }
             (Role::Dot, _)
                 if is_filled && texts().all(|text| vocabulary::field(text).is_some()) =>

@@ -79,8 +79,9 @@ impl Pass<'_> {
             }
             for line in table.rows {
                 // The line that names the next module stands at the end of the table before it.
-                let serial = Loose::of_line(line, self.kind).serial();
-                if let Some(serial) = serial.filter(|_| first.is_some()) {
+                if first.is_some()
+                    && let Some(serial) = Loose::of_line(line, self.kind).serial()
+                {
                     entries.add_fact(&line.place, Fact::Serial, serial, self.panel)?;
                 }
                 if self.is_one_of_two {
@@ -126,23 +127,17 @@ impl Pass<'_> {
         titles: &'a [Line],
         tables: &[Table<'a>],
     ) -> Result<Option<&'a str>, Fault> {
+        if self.kind == SheetKind::Readings {
+            return Ok(None);
+        }
         let mut lines: Vec<&Line> = titles.iter().collect();
-        for table in tables
-            .iter()
-            .filter(|it| it.header.layout == Layout::Defects)
-        {
-            lines.extend(
-                table
-                    .rows
-                    .iter()
-                    .filter(|line| self.speaks_of_units(&Row::new(table, line, Above::default()))),
-            );
+        for table in tables {
+            let is_of_units =
+                |line: &&Line| self.speaks_of_units(&Row::new(table, line, Above::default()));
+            lines.extend(table.rows.iter().filter(is_of_units));
         }
         let mut stated = None;
-        for line in lines
-            .into_iter()
-            .filter(|_| self.kind == SheetKind::Defects)
-        {
+        for line in lines {
             if let Some(Mention::OfSizes(unit)) = mention(line) {
                 let first = *stated.get_or_insert(unit);
                 if Unit::named(first) != Unit::named(unit) {
@@ -225,8 +220,7 @@ impl Pass<'_> {
                 continue;
             }
             // Where each row names its module, a row that stands apart is about them all.
-            let serial = Role::Fact(Fact::Serial);
-            let has_serials = row.has(serial);
+            let has_serials = row.has(Role::SERIAL);
             let is_apart =
                 entries.maybe_for_all(has_serials, |it| self.read_apart(&mut row, it))?;
             let is_read = !is_apart && self.read_row(&mut row, size_unit, entries)?;
@@ -238,7 +232,7 @@ impl Pass<'_> {
             if table.ends_with_title(line) && mention(line).is_none() {
                 Loose::of_line(line, self.kind).free_title(&mut row.uses);
             }
-            let names_module = !is_apart && !is_placeholder(row.peek(serial));
+            let names_module = !is_apart && !is_placeholder(row.peek(Role::SERIAL));
             let standing = Standing::Apart(table, self.unit_doubt(line));
             entries.maybe_for_all((has_serials || ends_several) && !names_module, |entries| {
                 ledger.enter(line, &row.uses, standing, entries);
@@ -278,8 +272,11 @@ impl Pass<'_> {
     }
 
     fn read_facts(self, row: &mut Row, entries: &mut Entries) -> Result<(), Fault> {
-        let (place, serial) = (&row.line.place, Role::Fact(Fact::Serial));
-        if row.has(serial) && is_placeholder(row.peek(serial)) && entries.modules.len() > 1 {
+        let place = &row.line.place;
+        if row.has(Role::SERIAL)
+            && is_placeholder(row.peek(Role::SERIAL))
+            && entries.modules.len() > 1
+        {
             if row.table.header.layout == Layout::Wide
                 && row.line.cells.iter().any(Cell::holds_number)
             {
