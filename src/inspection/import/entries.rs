@@ -54,6 +54,8 @@ pub struct Entries {
     pub modules: Vec<Module>,
     /// About the file as a whole.
     pub warnings: Vec<Warning>,
+    /// The file is of a format that cannot hold all of a module's readings.
+    pub is_supplement: bool,
     /// The module that rows belong to, until another is named.
     current: Owner,
     places: HashMap<String, usize>,

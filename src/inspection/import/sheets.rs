@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::entries::{Entries, serial_key};
+use super::entries::{Entries, Module, serial_key};
 use super::file::{File, refusal};
 use super::found::Found;
 use super::grid::Fault;
@@ -162,7 +162,7 @@ impl<'a> Sheets<'a> {
             }
             levels_percent.extend(found.backlight_percent);
             found.add_facts(&mut run, &mut warnings);
-            if !start.unit.serial.trim().is_empty() {
+            if !start.unit.serial.trim().is_empty() || self.supplements_nothing(sheet) {
                 warnings.extend(others_left_out(sheet, serial));
             }
             if sheet.kind == SheetKind::Defects {
@@ -192,6 +192,16 @@ impl<'a> Sheets<'a> {
         run.circumstances.add_sheets(loaded);
         run.keep_acceptances(start);
         Ok(run)
+    }
+
+    /// Whether `sheet` only adds to a module that no other file names, and so was likely meant for
+    /// one that they do name.
+    fn supplements_nothing(&self, sheet: &Sheet) -> bool {
+        let is_named_elsewhere = |module: &Module| {
+            let mut others = self.sheets.iter().filter(|it| !it.entries.is_supplement);
+            others.any(|other| other.entries.module(&module.serial).is_some())
+        };
+        sheet.entries.is_supplement && !sheet.entries.modules.iter().any(is_named_elsewhere)
     }
 
     /// The warning for a reading that a later file gives again. It must not hide a failure.

@@ -37,6 +37,7 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
     let lines: Vec<Words> = lines.filter(|(_, words)| !words.is_empty()).collect();
     let patches = patches(&lines)?;
     let mut entries = Entries::default();
+    entries.is_supplement = true;
     let cd_m2_per_unit = scale(&lines)?;
     let title = value(&lines, "DESCRIPTOR");
     let source = match &title {

@@ -145,3 +145,27 @@ fn a_sheet_of_readings_that_is_only_about_another_module_prevents_a_pass() {
     let both = support::json(home, &format!("{inspect} --measurements other.csv"));
     assert_eq!(both["verdict"], "incomplete");
 }
+
+#[test]
+fn a_ti3_file_of_a_module_that_no_sheet_names_lets_none_pass() {
+    let ti3 = |serial: &str| {
+        crate::source("tests/fixtures/sheets/display.ti3")
+            .replace("Argyll dispread", "panelbench")
+            .replace(
+                "Argyll Calibration Target chart information 3",
+                &format!("{TFT} {serial}"),
+            )
+    };
+    let sheet = both_good();
+    let first = |serial| {
+        judged(
+            HEADER.as_bytes(),
+            &[sheet.as_bytes(), ti3(serial).as_bytes()],
+        )
+        .unwrap()
+        .remove(0)
+    };
+    assert_eq!(first("A2")["verdict"], "pass");
+    assert_eq!(first("Z9")["verdict"], "incomplete");
+    assert_warns(&first("Z9"), "what it says of \"Z9\" is not used");
+}
