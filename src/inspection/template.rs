@@ -233,8 +233,10 @@ fn workbook(panel: &Panel) -> Result<Vec<u8>, XlsxError> {
                 }
                 Line::Header(headings @ [KIND_HEADING, ..]) => {
                     let last_row = row + DEFECT_ROWS;
-                    let last_column = headings.len() as u16 - 1;
-                    sheet.set_range_format(row + 1, 0, last_row, last_column, &entry)?;
+                    for empty_row in row + 1..=last_row {
+                        let blanks = headings.iter().map(|_| "");
+                        sheet.write_row_with_format(empty_row, 0, blanks, &entry)?;
+                    }
                     sheet.add_data_validation(row + 1, 0, last_row, 0, &list(&kinds())?)?;
                 }
                 _ => {}

@@ -180,3 +180,16 @@ fn the_template_replaces_no_file_and_a_refusal_points_to_it() {
         b"my own list"
     );
 }
+
+#[test]
+fn the_workbooks_defect_list_has_framed_cells_to_fill_in() {
+    let home = tempfile::tempdir().unwrap();
+    write_template(home.path(), TFT, "unit.xlsx");
+    let file = std::fs::File::open(home.path().join("unit.xlsx")).unwrap();
+    let mut archive = zip::ZipArchive::new(file).unwrap();
+    let list = archive.by_name("xl/worksheets/sheet3.xml").unwrap();
+    let xml = std::io::read_to_string(list).unwrap();
+    for cell in ["A5", "G44"] {
+        assert!(xml.contains(&format!("<c r=\"{cell}\" s=")), "{cell}");
+    }
+}
