@@ -49,7 +49,7 @@ fn name_and_value(text: &str) -> (&str, &str) {
             && value.contains(|c: char| c.is_ascii_digit())
     };
     let cut = text
-        .split_once(':')
+        .split_once([':', '：'])
         .or(text.rsplit_once(' ').filter(is_serial));
     cut.unwrap_or((text, ""))
 }

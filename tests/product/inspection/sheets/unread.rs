@@ -39,6 +39,7 @@ fn words_that_are_not_understood_prevent_a_pass() {
         format!("{GOOD_READINGS}Contrast: poor"),
         format!("{GOOD_READINGS},(flickers)"),
         format!("Result: see the deviation report\n{GOOD_READINGS}"),
+        format!("判定：保留\n{GOOD_READINGS}"),
         format!("Reject reason: a stain\n{GOOD_READINGS}"),
         format!("Backlight,dim\n{GOOD_READINGS}"),
         format!("Unit with a vertical line\n{GOOD_READINGS}"),
