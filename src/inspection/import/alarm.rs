@@ -11,7 +11,7 @@ use crate::panel::{Backlight, Panel};
 
 /// `Ng` counts only alone, since it is a name too.
 const FAILURE: &str = r"(?-i:N[./]?G|ng)|^ng$|^bad$|nok|n\.?i\.?o|no.?go(od)?|not.(ok|okay|good|accept\w+|approved|passed|working)
-    |fail(s|ed|ing|ure)?|reject(s|ed)?|scrap(ped)?|rma|rtv|return(ed)?.to.(the.)?(maker|supplier|vendor)|quarantined?|on.hold|^hold$|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
+    |fail(s|ed|ing|ures?)?|rework|reject(s|ed)?|scrap(ped)?|rma|rtv|return(ed)?.to.(the.)?(maker|supplier|vendor)|quarantined?|on.hold|^hold$|non.?conform\w*|out.of.(spec\w*|tol\w*|limits?)
     |defective|faulty|broken|crack(s|ed)?|chipped|shattered|damaged|leak(s|ing)|no.(display|picture|image)
     |(does|did).?n.?t.(work|light|pass)|do.not.(use|ship)
     |not.(yet.)?(inspected|checked|tested|searched)|un(inspected|checked|tested)|pending|skipped|durchgefallen|ausschuss|gesperrt";
@@ -22,9 +22,9 @@ const FAILURE_SIGNS: &str = "不合格|^不良$|[✗✘❌]";
 static HARMLESS: LazyLock<Regex> = LazyLock::new(|| {
     regex(&format!(
         r"\b(pass(ed)?|ok|go|accept(ed)?)\s*(/|\sor\s)\s*({FAILURE})\b
-        |\b(no|not|without)\s(visible\s|any\s)?({FAILURE})(\sor\s({FAILURE}))*\b
+        |\b(no|not|without|zero)\s(visible\s|any\s)?({FAILURE})(\sor\s({FAILURE}))*\b
         |\b({FAILURE})\s(reason|mode|code|criteri\w+|limit|analysis)\b
-        |\bfailure\slog\b|\bNG[-_]\d"
+        |(^|\s)0\s(failures|rejects|cracks)\b|\bfailure\slog\b|\bNG[-_]\d"
     ))
 });
 static FAILURES: LazyLock<Regex> = LazyLock::new(|| {

@@ -122,7 +122,11 @@ impl<'a> Ledger<'a> {
             if uses[column] == Use::Read || is_blank(&cell.text) {
                 continue;
             }
-            let alarm = Alarm::of(&cell.text, self.panel);
+            let alarm = if !is_read && counts_none(line) {
+                None
+            } else {
+                Alarm::of(&cell.text, self.panel)
+            };
             let is_free = match (uses[column], standing) {
                 (Use::Left, Standing::Read(table)) => {
                     is_good_answer(table.heading(column), &cell.text)
@@ -294,6 +298,12 @@ impl<'a> Group<'a> {
         }
         around.into_values().collect()
     }
+}
+
+/// Whether `line` is only a name and a count of nothing, as `Cracks, none` and `Failed, 0` are.
+fn counts_none(line: &Line) -> bool {
+    let cells: Vec<&str> = line.filled().map(|(_, cell)| &*cell.text).collect();
+    matches!(cells[..], [name, "0" | "none" | "None"] if name.split_whitespace().count() <= 2)
 }
 
 fn sheet_cell(line: &Line, column: usize) -> SheetCell {

@@ -277,7 +277,7 @@ pub fn is_placeholder(text: &str) -> bool {
 
 /// Whether `text` says that nothing wrong was found.
 pub fn is_all_clear(text: &str) -> bool {
-    let words = "none nodefect nodefects nodefectsfound nonefound nil ok okay pass passed good accept accepted 合格";
+    let words = "none nodefect nodefects nodefectsfound nonefound nil ok okay pass passed good accept accepted conforms released 合格";
     !text.contains('?') && rank(words, &squeezed(text)).is_some()
 }
 
@@ -304,12 +304,12 @@ fn has_only(lists: &[&str], text: &str) -> bool {
 
 /// Whether `text` starts a row that gives the others' statistics or limits.
 pub fn is_summary(text: &str) -> bool {
-    let statistics = "total totals sum count n mean average avg median min minimum max maximum range spread sigma 3sigma σ 3σ sd std standard dev deviation stdev stddev variance cv cp cpk pp ppk";
+    let statistics = "total totals sum count n mean average avg median min minimum max maximum range spread sigma 3sigma σ 3σ sd std standard dev deviation stdev stddev variance cv cp cpk pp ppk passed failed yield";
     let limits = "typ typical nominal target tolerance spec specs specification limit limits lower upper lsl usl lcl ucl";
     has_only(&[statistics, limits], text)
 }
 
-const RESULTS: &str = "result results verdict judgement judgment decision disposition status conclusion overall final appearance visual cosmetic condition conditions ergebnis 判定";
+const RESULTS: &str = "result results verdict judgement judgment decision disposition status conclusion overall final appearance visual cosmetic condition conditions outcome grade ergebnis résultat esito 判定";
 
 /// Whether `text` is the label of an outcome or a condition, which is then given in words.
 pub fn is_result(text: &str) -> bool {

@@ -40,6 +40,7 @@ fn words_that_are_not_understood_prevent_a_pass() {
         format!("{GOOD_READINGS},(flickers)"),
         format!("Result: see the deviation report\n{GOOD_READINGS}"),
         format!("判定：保留\n{GOOD_READINGS}"),
+        format!("Grade: C\n{GOOD_READINGS}"),
         format!("Reject reason: a stain\n{GOOD_READINGS}"),
         format!("Backlight,dim\n{GOOD_READINGS}"),
         format!("Unit with a vertical line\n{GOOD_READINGS}"),
@@ -99,6 +100,8 @@ fn titles_labels_empty_rows_and_notes_stay_free() {
         with_column("Reject reason", ""),
         with_column("Remarks", "no mura or dead pixels"),
         with_column("Mura", ""),
+        with_column("Remarks", "0 failures"),
+        format!("Result: Conforms\n{GOOD_READINGS}Glass cracks,none"),
         format!("{GOOD_READINGS}Prepared by,QA 1\nSigned: ________"),
         format!("Defect and failure log\n{GOOD_READINGS}Scratches,none"),
         with_column("Condition", "-"),
@@ -148,6 +151,7 @@ fn no_note_or_title_hides_a_failure_or_another_condition() {
         "at 85 C",
         "104 °F",
         "not approved",
+        "2 failures",
         "visual check pending",
         "IF=80mA",
         "VDD 5 V",
@@ -172,7 +176,7 @@ fn no_note_or_title_hides_a_failure_or_another_condition() {
 #[test]
 fn a_stated_failure_in_any_cell_of_any_layout_is_no_pass() {
     let titled =
-        format!("Goods inwards\nSerial:,A1,Date:,2026-03-02\n\n{GOOD_READINGS}\nNote:,none\n");
+        format!("Goods inwards\nSerial:,A1,Date:,2026-03-02\n\n{GOOD_READINGS}\nNote:,nil\n");
     let summed = wide(["", ""]) + "Mean,0,24\n\n";
     let list = "No.,kind,size,unit,colour,position,note\n,,mm\n1,spot,0.1,mm,,left,\nTotal\n\n";
     for (sheet, is_list) in [(&*titled, false), (&*summed, false), (list, true)] {
@@ -204,6 +208,8 @@ fn a_cell_holds_back_its_own_module_and_a_footer_all_of_them() {
         (wide(["NG", "OK"]), "incomplete", "pass"),
         (wide(["OK", "rework"]), "pass", "incomplete"),
         (wide(["", ""]) + "Rejected", "incomplete", "incomplete"),
+        (wide(["", ""]) + "Passed,2\nFailed,0", "pass", "pass"),
+        (wide(["", ""]) + "Failed,1", "incomplete", "incomplete"),
         (wide(["", ""]) + "Returned", "incomplete", "incomplete"),
         (wide(["", ""]) + "Mean,too dim", "incomplete", "incomplete"),
         (wide(["", ""]) + "A1 flickers", "incomplete", "incomplete"),
