@@ -238,6 +238,12 @@ fn margins(image: &DynamicImage, [width, height]: [u32; 2]) -> [u32; 2] {
 
 /// The middle of `image` that has the size `kept`, scaled to `size`.
 fn scaled(image: DynamicImage, kept: [u32; 2], [width, height]: [u32; 2]) -> RgbaImage {
+    // A whole multiple needs no filter, which would only blur pixel art and small text.
+    let factor = width / kept[0];
+    if kept.map(|side| side.saturating_mul(factor)) == [width, height] {
+        let source = premultiplied(middle(image, kept));
+        return RgbaImage::from_fn(width, height, |x, y| source[(x / factor, y / factor)]);
+    }
     let source = if kept[0].max(kept[1]) > FILTERED_SIDE_PIXELS {
         // Blocks of at most a third of a panel's pixel leave the filter its say.
         let block = (kept[0] / width).min(kept[1] / height) / 3;

@@ -169,6 +169,31 @@ fn another_size_is_cropped_centred_or_tiled_on_request() {
 }
 
 #[test]
+fn a_picture_that_is_scaled_by_a_whole_number_keeps_its_hard_edges() {
+    let folder = tempfile::tempdir().unwrap();
+    let dot = |x: u32, y: u32| Rgb([x % 2, y % 2, (x + y) % 3 / 2].map(|lit| 255 * lit as u8));
+    for (fit, [width, height], factor, [left, top]) in [
+        ("fit", [320, 240], 2, [0, 0]),
+        ("fit", [320, 200], 2, [0, 40]),
+        ("fit", [160, 160], 3, [80, 0]),
+        ("crop", [160, 160], 4, [0, -80]),
+    ] {
+        let art = RgbImage::from_fn(width, height, dot);
+        art.save(folder.path().join("art.png")).unwrap();
+        let expected = RgbImage::from_fn(640, 480, |x, y| {
+            let x = (x as i32 - left).div_euclid(factor) as u32;
+            let y = (y as i32 - top).div_euclid(factor) as u32;
+            *art.get_pixel_checked(x, y).unwrap_or(&Rgb([0; 3]))
+        });
+        let arguments = format!("--panel {TFT} --image art.png --fit {fit}");
+        assert!(
+            rendered(folder.path(), &arguments) == expected,
+            "{width}×{height}, {fit}"
+        );
+    }
+}
+
+#[test]
 fn a_set_finds_its_pictures_after_its_folder_is_moved() {
     use panelbench::pattern::{Content, Fit, PatternSet, PlacedPicture, Step};
 
