@@ -8,7 +8,8 @@ use image::DynamicImage;
 
 use super::prepare::Preparer;
 use super::{Aim, Options, Prepared, Source, StreamError};
-use crate::pattern::film::{Film, FilmError};
+use crate::pattern::Rotation;
+use crate::pattern::film::{Film, FilmError, Format};
 
 /// A source that has fallen further behind its rate than this goes on from there, and does not rush.
 const MAX_LATENESS: Duration = Duration::from_millis(250);
@@ -18,7 +19,7 @@ const MAX_LATENESS: Duration = Duration::from_millis(250);
 pub struct Reading {
     pub frames_in: u64,
     /// Its format, and the size of its frames.
-    pub kind: Option<(&'static str, [u32; 2])>,
+    pub kind: Option<(Format, [u32; 2])>,
     /// What had to be assumed of it, or is left out.
     pub remarks: Vec<String>,
     /// How it has ended. Its last frames may yet have to be taken.
@@ -83,7 +84,7 @@ impl Feed {
         let (name, for_reading, for_preparing) =
             (source.name.clone(), shared.clone(), shared.clone());
         std::thread::spawn(move || {
-            let end = for_reading.read(source, options.raw_size);
+            let end = for_reading.read(source, options);
             for_reading.change(|state| state.reading.end = Some(end));
             (for_reading.wake)();
         });
@@ -105,10 +106,15 @@ impl Feed {
         let state = self.shared.lock();
         let pixels = state.aim.panel.pixels;
         let size = [pixels.width, pixels.height].map(u32::from);
-        let scaling = state
-            .reading
-            .kind
-            .and_then(|(_, its_size)| state.aim.fit.scaling(its_size, size));
+        let scaling = state.reading.kind.and_then(|(_, its_size)| {
+            let turned_size = state.options.rotation.turn_size(its_size);
+            let scaling = state.aim.fit.scaling(turned_size, size)?;
+            Some(if turned_size == its_size {
+                scaling
+            } else {
+                format!("on its side {scaling}")
+            })
+        });
         let remarks = scaling.iter().chain(&state.reading.remarks);
         remarks
             .map(|remark| format!("{} {remark}", self.name))
@@ -119,18 +125,23 @@ impl Feed {
     pub(crate) fn aim(&self, aim: Aim) {
         if self.shared.lock().aim != aim {
             self.shared.change(|state| {
-                (state.aim, state.is_aim_new) = (aim, true);
-                state.ready.take_if(|_| !state.is_holding_back);
+                state.aim = aim;
+                state.prepare_again();
             });
         }
     }
 
-    /// Has the frames from now on come at the pace of `options`.
-    pub(crate) fn pace(&self, options: Options) {
-        self.shared.lock().options = options;
+    /// Has the frames from now on come at the pace of `options`, and the newest turned as they say.
+    pub(crate) fn adjust(&self, options: Options) {
+        self.shared.change(|state| {
+            if state.options.rotation != options.rotation {
+                state.prepare_again();
+            }
+            state.options = options;
+        });
     }
 
-    /// The source's newest picture.
+    /// The source's newest picture, not yet turned.
     pub(crate) fn image(&self) -> Option<Arc<DynamicImage>> {
         self.shared.lock().image.clone()
     }
@@ -175,6 +186,14 @@ impl Drop for Feed {
 }
 
 impl State {
+    /// Has the newest picture prepared anew. A frame that must not be dropped is still handed on.
+    fn prepare_again(&mut self) {
+        self.is_aim_new = true;
+        if !self.is_holding_back {
+            self.ready = None;
+        }
+    }
+
     fn has_work(&self) -> bool {
         self.is_image_new || self.is_aim_new && self.image.is_some()
     }
@@ -210,7 +229,7 @@ impl Shared {
         );
     }
 
-    fn read(&self, source: Source, raw_size: Option<[u32; 2]>) -> Result<(), StreamError> {
+    fn read(&self, source: Source, first_options: Options) -> Result<(), StreamError> {
         let Source {
             name,
             is_stored,
@@ -218,13 +237,18 @@ impl Shared {
         } = source;
         let film = open()
             .map_err(FilmError::from)
-            .and_then(|bytes| Film::open(bytes, raw_size));
+            .and_then(|bytes| Film::open(bytes, first_options.description()));
         let mut film = film.map_err(|error| error.of(&name, 1))?;
         let mut due: Option<Instant> = None;
         for number in 1.. {
             let Some(frame) = film.next_frame().map_err(|error| error.of(&name, number))? else {
                 break;
             };
+            // A still is better sent, with all of the bridge's memory, but only a stream can turn it.
+            if is_stored && number == 1 && first_options.rotation == Rotation::None {
+                film.refuse_if_still()
+                    .map_err(|error| error.of(&name, number))?;
+            }
             let options = self.lock().options;
             let frame_time = options.frame_time.or(frame.duration);
             if let Some(due) = due.filter(|_| frame_time.is_some()) {
@@ -240,8 +264,8 @@ impl Shared {
             state.reading.frames_in = number;
             if number == 1 {
                 state.reading.kind =
-                    Some((film.format, [frame.image.width(), frame.image.height()]));
-                state.reading.remarks = film.remarks().to_vec();
+                    Some((film.format(), [frame.image.width(), frame.image.height()]));
+                state.reading.remarks = remarks(&film, first_options);
             }
             (state.image, state.is_image_new) = (Some(Arc::new(frame.image)), true);
             drop(state);
@@ -266,21 +290,46 @@ impl Shared {
                 preparer = Preparer::new(state.aim.clone());
             }
             (state.is_image_new, state.is_preparing) = (false, true);
-            let (number, image) = (state.reading.frames_in, state.image.clone());
+            let number = state.reading.frames_in;
+            let image = state.image.clone();
+            let rotation = state.options.rotation;
             drop(state);
             self.changed.notify_all();
-            let prepared = image.map(|image| preparer.prepare(number, &image));
+            let prepared = image.map(|image| preparer.prepare(number, &rotation.turn(&image)));
             self.change(|state| (state.ready, state.is_preparing) = (prepared, false));
             (self.wake)();
         }
     }
 }
 
+/// What had to be assumed of `film`, and which of `options` does not bear on it.
+fn remarks(film: &Film, options: Options) -> Vec<String> {
+    let mut remarks = film.remarks();
+    let format = film.format();
+    // The length cannot give a wrong format away: three frames of BGRA are four of RGB24.
+    if matches!(format, Format::Raw(_)) && options.is_pixel_format_assumed {
+        remarks.push(format!(
+            "is taken for {format}; if it looks scrambled, name its format with `--pixel-format`"
+        ));
+    }
+    if options.matrix.is_some() && format != Format::Y4m {
+        remarks.push(format!(
+            "is {format}, and the chosen matrix is only for Y4M"
+        ));
+    }
+    remarks
+}
+
 impl FilmError {
     /// The error of the source `name`, at frame `number`.
     fn of(self, name: &str, number: u64) -> StreamError {
         StreamError::Source(match self {
-            Self::Empty | Self::Video(_) | Self::Still | Self::NotRaw(_) => {
+            Self::Empty
+            | Self::Foreign(_)
+            | Self::Still
+            | Self::Tiff
+            | Self::TooDeep
+            | Self::NotRaw(_) => {
                 format!("{name} {self}")
             }
             _ => format!("{name}: frame {number} {self}"),

@@ -19,7 +19,8 @@ pub(crate) use self::progress::Meter;
 pub use self::sender::{Event, Sender};
 pub use self::source::Source;
 use crate::link::LinkError;
-use crate::pattern::Fit;
+use crate::pattern::film::Description;
+use crate::pattern::{ColorMatrix, Fit, PixelFormat, Rotation};
 
 /// The slowest and the fastest rate that can be asked for, in frames a second.
 pub(crate) const FPS: std::ops::RangeInclusive<f64> = 0.01..=1000.0;
@@ -28,8 +29,16 @@ pub(crate) const FPS: std::ops::RangeInclusive<f64> = 0.01..=1000.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The width and the height of a source that is raw RGB24.
+    /// The width and the height of a source that is raw pixels.
     pub raw_size: Option<[u32; 2]>,
+    /// The format of those raw pixels.
+    pub pixel_format: PixelFormat,
+    /// The user has named no pixel format, and is to be told which is taken.
+    pub(crate) is_pixel_format_assumed: bool,
+    /// The matrix of a Y4M source. Without one, its number of lines decides.
+    pub matrix: Option<ColorMatrix>,
+    /// How far each frame is turned before it is fitted.
+    pub rotation: Rotation,
     /// The time from one frame to the next, in place of the source's own.
     pub frame_time: Option<Duration>,
     /// The source is held back, and no frame is dropped.
@@ -38,6 +47,16 @@ pub struct Options {
     pub fit: Fit,
     /// A frame that is too large is reduced, and not refused.
     pub reduce: bool,
+}
+
+impl Options {
+    /// The options that decide how the source's bytes are read, and so cannot change midway.
+    pub(crate) fn description(self) -> Description {
+        Description {
+            raw: self.raw_size.map(|size| (size, self.pixel_format)),
+            matrix: self.matrix,
+        }
+    }
 }
 
 /// Why a stream cannot go on.

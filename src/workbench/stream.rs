@@ -23,7 +23,7 @@ pub enum StreamCommand {
     Start(PathBuf),
     /// Reads the same source from its start.
     Restart,
-    /// Another size for a raw source reads it anew. All else counts from the next frame.
+    /// Another raw size, pixel format or matrix reads the source anew. All else counts from the next frame.
     Adjust(Options),
     /// Goes back to the set.
     Stop,
@@ -95,7 +95,11 @@ impl LiveStream {
     }
 
     pub(super) fn render_for(&self, panel: &Arc<Panel>) -> Option<Picture> {
-        let frame = self.options.fit.frame(&*self.feed.image()?, panel);
+        let image = self.feed.image()?;
+        let frame = self
+            .options
+            .fit
+            .frame(&self.options.rotation.turn(&image), panel);
         Some(Picture {
             panel: panel.clone(),
             frames: Arc::new(FrameLoop::new(panel, frame)),
@@ -154,6 +158,7 @@ impl Workbench {
                     path,
                     Options {
                         raw_size: None,
+                        matrix: None,
                         ..old
                     },
                 );
@@ -164,8 +169,8 @@ impl Workbench {
             }
             (StreamCommand::Adjust(options), Some(stream)) => {
                 let old = std::mem::replace(&mut stream.options, options);
-                stream.feed.pace(options);
-                if old.raw_size != options.raw_size {
+                stream.feed.adjust(options);
+                if old.description() != options.description() {
                     self.dispatch_stream(StreamCommand::Restart);
                 }
             }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use bevy_egui::egui::{self, RichText, Ui};
+use clap::ValueEnum;
 use egui_phosphor::regular as icon;
 use indicatif::DecimalBytes;
 
@@ -10,11 +11,19 @@ use crate::app::widgets::number_box::NumberBox;
 use crate::app::widgets::{self, Outbox, theme};
 use crate::names::capitalised;
 use crate::numbers::Unit;
+use crate::pattern::film::Format;
+use crate::pattern::{ColorMatrix, PixelFormat, Rotation};
 use crate::stream::{FPS, Options};
 use crate::workbench::{LiveStream, StreamCommand, Workbench};
 
 const USUAL_FPS: f64 = 30.0;
 const MAX_SIDE_PIXELS: u32 = 8192;
+const ROTATIONS: [(Rotation, &str); 4] = [
+    (Rotation::None, "None"),
+    (Rotation::Quarter, "90° clockwise"),
+    (Rotation::Half, "180°"),
+    (Rotation::ThreeQuarters, "90° anticlockwise"),
+];
 
 pub fn show(ui: &mut Ui, bench: &Workbench, stream: &LiveStream, out: &mut Outbox) {
     ui.horizontal(|ui| {
@@ -110,6 +119,9 @@ fn figures(ui: &mut Ui, bench: &Workbench, stream: &LiveStream) {
 
 fn controls(ui: &mut Ui, bench: &Workbench, stream: &LiveStream, options: &mut Options) {
     widgets::sizing(ui, &mut options.fit);
+    widgets::field(ui, "Rotation", |ui| {
+        widgets::choose(ui, "rotation", &mut options.rotation, &ROTATIONS)
+    });
     ui.horizontal(|ui| {
         let mut is_paced = options.frame_time.is_some();
         let mut fps = options
@@ -136,9 +148,40 @@ fn controls(ui: &mut Ui, bench: &Workbench, stream: &LiveStream, options: &mut O
         .on_hover_text("Holds the source back until the bridge has confirmed each frame");
     ui.checkbox(&mut options.reduce, "Reduce to fit the bridge")
         .on_hover_text("Takes the nearest frames that fit; every view then shows exactly those");
-    let is_known = stream.reading.kind.is_some() && options.raw_size.is_none();
-    if stream.can_restart() && !is_known {
-        raw_size(ui, bench, &mut options.raw_size);
+    if !stream.can_restart() {
+        return;
+    }
+    match stream.reading.kind {
+        Some((Format::Y4m, _)) => matrix(ui, &mut options.matrix),
+        Some((Format::Raw(_), _)) | None => {
+            raw_size(ui, bench, &mut options.raw_size);
+            if options.raw_size.is_some() {
+                pixel_format(ui, options);
+            }
+        }
+        Some(_) => {}
+    }
+}
+
+fn matrix(ui: &mut Ui, chosen: &mut Option<ColorMatrix>) {
+    let mut choices = vec![(None, "By its lines")];
+    for &matrix in ColorMatrix::value_variants() {
+        choices.push((Some(matrix), matrix.name()));
+    }
+    widgets::field(ui, "Matrix", |ui| {
+        widgets::choose(ui, "matrix", chosen, &choices)
+    });
+}
+
+fn pixel_format(ui: &mut Ui, options: &mut Options) {
+    let formats = PixelFormat::value_variants().iter();
+    let choices: Vec<_> = formats.map(|&format| (format, format.name())).collect();
+    let before = options.pixel_format;
+    widgets::field(ui, "Pixel format", |ui| {
+        widgets::choose(ui, "pixel format", &mut options.pixel_format, &choices)
+    });
+    if options.pixel_format != before {
+        options.is_pixel_format_assumed = false;
     }
 }
 
@@ -147,7 +190,7 @@ fn raw_size(ui: &mut Ui, bench: &Workbench, raw_size: &mut Option<[u32; 2]>) {
     let mut size = raw_size.unwrap_or([pixels.width, pixels.height].map(u32::from));
     let mut is_raw = raw_size.is_some();
     ui.horizontal(|ui| {
-        ui.checkbox(&mut is_raw, "Raw RGB24")
+        ui.checkbox(&mut is_raw, "Raw pixels")
             .on_hover_text("The width and the height of a source that has no header");
         ui.add_enabled_ui(is_raw, |ui| {
             for side in &mut size {

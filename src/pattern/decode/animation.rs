@@ -11,9 +11,14 @@ const UNSTATED_DELAY: Duration = Duration::from_millis(100);
 const MAX_DELAY: Duration = Duration::from_secs(3600);
 /// An APNG's count of pictures is looked for this far into the file.
 const MAX_START_BYTES: usize = 1 << 20;
+/// What is said, after its name, of an animation that the decoder cannot put together.
+pub const TOO_DEEP: &str = "is an APNG of 16 bits a channel, whose pictures are not played \
+    (`ffmpeg -i FILE -pix_fmt rgba NEW.apng` makes one of 8 bits)";
 
 pub struct Animation<'a> {
     pub size: [u32; 2],
+    /// It has 16 bits a channel, and so none of its pictures can be read.
+    pub is_too_deep: bool,
     frames: Frames<'a>,
     /// The file does not say how many pictures it has.
     is_open_ended: bool,
@@ -26,6 +31,7 @@ impl<'a> Animation<'a> {
         format: ImageFormat,
     ) -> Result<Option<Self>, ImageError> {
         let mut is_open_ended = false;
+        let mut is_too_deep = false;
         let (size, frames) = match format {
             ImageFormat::Gif => {
                 let mut decoder = GifDecoder::new(file)?;
@@ -38,6 +44,8 @@ impl<'a> Animation<'a> {
                 let file = BufReader::new(Unseekable(Cursor::new(start).chain(file)));
                 match PngDecoder::with_limits(file, super::limits())? {
                     decoder if decoder.is_apng()? => {
+                        let color = decoder.color_type();
+                        is_too_deep = color.bytes_per_pixel() > color.channel_count();
                         (decoder.dimensions(), decoder.apng()?.into_frames())
                     }
                     _ => return Ok(None),
@@ -52,6 +60,7 @@ impl<'a> Animation<'a> {
         let size = size.into();
         Ok(Some(Self {
             size,
+            is_too_deep,
             frames,
             is_open_ended,
         }))
@@ -79,7 +88,7 @@ impl Iterator for Animation<'_> {
 }
 
 /// A PNG's signature and its chunks, up to the one that counts its pictures if that comes soon.
-fn png_start(file: &mut impl Read) -> io::Result<Vec<u8>> {
+pub fn png_start(file: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut start = vec![0; 8];
     file.read_exact(&mut start)?;
     loop {

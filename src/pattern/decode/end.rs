@@ -1,29 +1,76 @@
 //! Finds the end of a picture file, since decoders draw what they have of one that lacks it.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use image::ImageFormat;
 use tiff::TiffError;
 use tiff::tags::Tag;
 
-/// Reads to the mark that ends the picture, and fails with `UnexpectedEof` if there is none. More
-/// may follow it, as the film does in a phone's moving photograph.
-pub(super) fn seek(file: &mut (impl BufRead + Seek), format: ImageFormat) -> io::Result<()> {
+use super::Unseekable;
+
+/// One picture in a film is kept in memory up to this length.
+const MAX_PICTURE_BYTES: u64 = 1 << 30;
+
+/// Reads to the end of the picture, and fails with `UnexpectedEof` if it is missing. More may
+/// follow it, as the film does in a phone's moving photograph. Returns whether `file` now stands
+/// at that end, which not every format marks.
+pub(super) fn seek(file: &mut (impl BufRead + Seek), format: ImageFormat) -> io::Result<bool> {
     match format {
-        ImageFormat::Jpeg => jpeg(file),
-        ImageFormat::Png => png(file),
-        ImageFormat::Gif => gif(file),
-        ImageFormat::Tiff => tiff(file),
+        ImageFormat::Jpeg => jpeg(file)?,
+        ImageFormat::Png => png(file)?,
+        ImageFormat::Gif => gif(file)?,
         ImageFormat::WebP => {
             let [_, _, _, _, size @ ..] = bytes::<8>(file)?;
-            skip(file, u32::from_le_bytes(size).into())
+            skip(file, u32::from_le_bytes(size).into())?;
         }
-        // The others have no such mark, and their decoders miss any pixel that is not there.
-        _ => Ok(()),
+        ImageFormat::Tiff => return tiff(file).map(|()| false),
+        // The decoders of the others miss any pixel that is not there.
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+/// The bytes of the JPEG, PNG, WebP or BMP picture that comes next in `input`. Nothing beyond its
+/// end is read, since a pipe may have no more for a long time.
+pub fn whole_picture(input: impl Read, format: ImageFormat) -> io::Result<Vec<u8>> {
+    let mut recorder = Recorder {
+        input: input.take(MAX_PICTURE_BYTES),
+        bytes: Vec::new(),
+    };
+    let mut file = BufReader::with_capacity(1, Unseekable(&mut recorder));
+    if format == ImageFormat::Bmp {
+        // Some programs state a wrong length, so a file on its own is not held to it.
+        let [_, _, length @ ..] = bytes::<6>(&mut file)?;
+        skip(
+            &mut file,
+            u32::from_le_bytes(length).saturating_sub(6).into(),
+        )?;
+    } else {
+        seek(&mut file, format)?;
+    }
+    if recorder.bytes == b"RIFF\0\0\0\0" {
+        // Into a pipe, ffmpeg leaves a WebP's length at zero, since it cannot go back to it.
+        let length = io::copy(&mut recorder, &mut io::sink())? as u32;
+        recorder.bytes[4..8].copy_from_slice(&length.to_le_bytes());
+    }
+    Ok(recorder.bytes)
+}
+
+/// Keeps all that is read through it.
+struct Recorder<R> {
+    input: R,
+    bytes: Vec<u8>,
+}
+
+impl<R: Read> Read for Recorder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        self.bytes.extend_from_slice(&buffer[..count]);
+        Ok(count)
     }
 }
 
-fn bytes<const N: usize>(file: &mut impl Read) -> io::Result<[u8; N]> {
+pub(super) fn bytes<const N: usize>(file: &mut impl Read) -> io::Result<[u8; N]> {
     let mut bytes = [0; N];
     file.read_exact(&mut bytes).map(|()| bytes)
 }

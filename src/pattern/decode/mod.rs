@@ -2,6 +2,7 @@
 
 mod animation;
 mod end;
+mod foreign;
 mod plain_tiff;
 
 use std::fs::File;
@@ -12,13 +13,16 @@ use std::time::Duration;
 use bridge_core::picture::MAX_FRAMES;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-pub(super) use self::animation::{Animation, Unseekable};
+pub(super) use self::animation::{Animation, TOO_DEEP, Unseekable, png_start};
+pub(super) use self::end::whole_picture;
+pub(super) use self::foreign::Foreign;
 
 /// The endings of the picture files that are read.
 pub(crate) const PICTURE_EXTENSIONS: &[&str] = &[
     "png", "apng", "bmp", "jpg", "jpeg", "gif", "tif", "tiff", "webp", "pnm", "ppm", "pgm", "pbm",
     "pam",
 ];
+pub(super) const Y4M_SIGNATURE: &str = "YUV4MPEG2";
 const FORMATS: &str = "PNG, BMP, JPEG, GIF, TIFF, WebP or PNM";
 /// The largest of the phone sensors that are sold as having 200 megapixels.
 const MAX_PIXELS: u64 = 16_384 * 12_288;
@@ -38,8 +42,10 @@ pub(super) enum DecodeError {
     TooLarge,
     #[error("has no pixels")]
     Empty,
-    #[error("is a HEIC or AVIF picture, which is not read; export it as JPEG")]
-    Heif,
+    #[error(transparent)]
+    Foreign(Foreign),
+    #[error("is a Y4M video, not a picture; `panelbench stream` plays it")]
+    Y4m,
     #[error("cannot be read as {FORMATS}: {0}")]
     Other(ImageError),
 }
@@ -81,17 +87,24 @@ pub(super) enum More {
 pub(super) fn decode(path: &Path) -> Result<Decoded, DecodeError> {
     let mut file = BufReader::new(File::open(path)?);
     let start = file.fill_buf()?;
-    if start.get(4..8) == Some(b"ftyp") {
-        return Err(DecodeError::Heif);
+    if let Some(foreign) = Foreign::of(start) {
+        return Err(DecodeError::Foreign(foreign));
+    }
+    if start.starts_with(Y4M_SIGNATURE.as_bytes()) {
+        return Err(DecodeError::Y4m);
     }
     let format = image::guess_format(start)?;
+    let signature = start.first_chunk::<8>().copied();
     let image = first_picture(&mut file, format);
-    let is_film = format == ImageFormat::Pnm
+    let mut is_film = format == ImageFormat::Pnm
         && matches!(file.fill_buf()?.trim_ascii_start(), [b'P', b'1'..=b'7', ..]);
     if !matches!(image, Err(DecodeError::TooLarge)) {
         // A file that is cut off may decode without a word, or with one that blames something else.
         file.rewind()?;
-        end::seek(&mut file, format)?;
+        if end::seek(&mut file, format)? {
+            // A camera may append a preview too, but that starts otherwise than its photograph.
+            is_film = end::bytes(&mut file).is_ok_and(|next| Some(next) == signature);
+        }
     }
     let image = match image {
         Err(DecodeError::Other(error @ ImageError::Unsupported(_)))
@@ -161,6 +174,9 @@ fn more(file: impl BufRead + Seek, format: ImageFormat) -> Result<More, ImageErr
     let Some(animation) = Animation::open(file, format)? else {
         return Ok(More::Nothing);
     };
+    if animation.is_too_deep {
+        return Ok(More::Left(TOO_DEEP.to_owned()));
+    }
     let [width, height] = animation.size.map(u64::from);
     let most = (MAX_ANIMATION_MEGAPIXELS * 1_000_000 / (width * height).max(1))
         .clamp(1, MAX_FRAMES.into());

@@ -1,5 +1,6 @@
 //! Films: frames that follow each other in a file or a pipe, read one at a time and never kept.
 
+mod format;
 mod y4m;
 
 use std::cell::Cell;
@@ -8,16 +9,18 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use image::codecs::pnm::PnmDecoder;
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, RgbImage};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
 
+pub use self::format::Format;
+use self::format::HEAD_BYTES;
+pub use self::y4m::ColorMatrix;
 use self::y4m::Y4m;
-use super::decode::{Animation, Unseekable};
+use super::PixelFormat;
+use super::decode::{Animation, Foreign, TOO_DEEP, Unseekable, png_start, whole_picture};
 
 /// The endings of the files that can be nothing but films.
-pub const FILM_EXTENSIONS: &[&str] = &["y4m", "rgb", "raw"];
-/// Enough to tell the formats apart.
-const HEAD_BYTES: u64 = 20;
-/// Those of 8K video.
+pub const FILM_EXTENSIONS: &[&str] = &["y4m", "rgb", "raw", "bgra", "rgb565", "mjpeg", "mjpg"];
+/// A frame may have as many pixels as one of 8K video.
 const MAX_PIXELS: u64 = 8192 * 4320;
 const FORMATS: &str = "PPM, Y4M, GIF or APNG";
 
@@ -28,26 +31,53 @@ pub enum FilmError {
     Unreadable(#[from] io::Error),
     #[error("is empty: it ended before its first frame")]
     Empty,
-    #[error("is not {FORMATS}; raw RGB24 needs its size, as in `--size 640x480`")]
+    #[error(
+        "is not {FORMATS}; raw RGB24 needs its size, as in `--size 640x480`, and other raw pixels \
+         `--pixel-format` too"
+    )]
     Unknown,
-    #[error("is {0}, which is not read; ffmpeg can pipe it in, with `-f image2pipe -c:v ppm -`")]
-    Video(&'static str),
+    #[error(transparent)]
+    Foreign(Foreign),
     #[error("is a still picture, not {FORMATS}; `send --image` shows it")]
     Still,
-    #[error("is {0}, which states its own size; a size is given only for raw RGB24")]
-    NotRaw(&'static str),
+    #[error(
+        "is TIFF, which is not played; `send --image` shows one, and ffmpeg writes a film with `-c:v ppm`"
+    )]
+    Tiff,
+    #[error("{TOO_DEEP}")]
+    TooDeep,
+    #[error(
+        "cannot be read as {FORMATS}: it starts with a byte order mark, as if a shell or an editor \
+         had taken it for text"
+    )]
+    Text,
+    #[error("is {0}, which states its own size; a size is given only for raw pixels")]
+    NotRaw(Format),
     #[error("is cut off")]
     CutOff,
     #[error(
-        "is cut off after {got} of its {wanted} bytes; the size may be wrong, or the pixels not RGB24"
+        "is cut off after {got} of its {wanted} bytes; the size may be wrong, or the pixels not {} \
+         (see `--pixel-format`)", pixels.name()
     )]
-    RawCutOff { got: usize, wanted: usize },
+    RawCutOff {
+        got: usize,
+        wanted: usize,
+        pixels: PixelFormat,
+    },
     #[error("is {}×{}, and the frames before it are {}×{}", now[0], now[1], before[0], before[1])]
     Resized { before: [u32; 2], now: [u32; 2] },
     #[error("is {}×{}, and a frame must have from 1 pixel to 35 megapixels", .0[0], .0[1])]
     BadSize([u32; 2]),
     #[error("cannot be read as {format}: {cause}")]
-    Malformed { format: &'static str, cause: String },
+    Malformed { format: Format, cause: String },
+}
+
+/// What the user says of a film, where its own bytes do not.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Description {
+    /// The size of its frames and the format of their pixels, if it has no header.
+    pub raw: Option<([u32; 2], PixelFormat)>,
+    pub matrix: Option<ColorMatrix>,
 }
 
 pub struct FilmFrame {
@@ -57,61 +87,74 @@ pub struct FilmFrame {
 }
 
 enum Reader {
-    Raw(Input, [u32; 2]),
+    Raw(Input, [u32; 2], PixelFormat),
     Ppm(Input),
     Y4m(Input, Y4m),
-    Animation(Animation<'static>),
+    Stills(Input, ImageFormat),
+    Animation(Animation<'static>, ImageFormat),
 }
 
 pub struct Film {
-    /// The name of its format.
-    pub format: &'static str,
     reader: Reader,
     has_ended: Rc<Cell<bool>>,
     size: Option<[u32; 2]>,
 }
 
 impl Film {
-    /// With `raw_size` the bytes are raw RGB24. Otherwise the first of them tell the format.
+    /// The first of `bytes` tell the format, unless `description` says that they are raw.
     pub fn open(
         mut bytes: impl Read + 'static,
-        raw_size: Option<[u32; 2]>,
+        description: Description,
     ) -> Result<Self, FilmError> {
         let mut head = Vec::new();
         bytes.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         let has_ended = Rc::<Cell<bool>>::default();
-        let mut input = BufReader::new(Unseekable(Watched {
+        let input = Box::new(BufReader::new(Watched {
             bytes: Box::new(Cursor::new(head.clone()).chain(bytes)),
             has_ended: has_ended.clone(),
         }));
-        let format = match (format_of(&head), raw_size) {
-            _ if head.is_empty() => return Err(FilmError::Empty),
-            (Some(format), Some(_)) => return Err(FilmError::NotRaw(format)),
-            (None, Some(_)) => "raw RGB24",
-            (Some(format), None) => format,
-            (None, None) => return Err(foreign(&head)),
-        };
-        let reader = match (format, raw_size) {
-            (_, Some(size)) => Ok(Reader::Raw(input, size)),
-            ("PPM", _) => Ok(Reader::Ppm(input)),
-            ("Y4M", _) => Y4m::read(&mut input).map(|y4m| Reader::Y4m(input, y4m)),
-            ("GIF", _) => animation(input, ImageFormat::Gif, format),
-            _ => animation(input, ImageFormat::Png, format),
-        };
+        let reader = Reader::open(&head, input, description);
         Ok(Self {
-            format,
             reader: reader.map_err(|error| error.unless_ended(&has_ended))?,
             has_ended,
             size: None,
         })
     }
 
-    /// What had to be assumed of it, or is left out. Each follows the film's name.
-    pub fn remarks(&self) -> &[String] {
-        match &self.reader {
-            Reader::Y4m(_, y4m) => &y4m.remarks,
-            _ => &[],
+    pub fn format(&self) -> Format {
+        match self.reader {
+            Reader::Raw(_, _, pixels) => Format::Raw(pixels),
+            Reader::Ppm(_) => Format::Ppm,
+            Reader::Y4m(..) => Format::Y4m,
+            Reader::Stills(_, format) => Format::Stills(format),
+            Reader::Animation(_, format) => Format::Animation(format),
         }
+    }
+
+    /// What had to be assumed of it, or is left out. Each follows the film's name.
+    pub fn remarks(&self) -> Vec<String> {
+        match &self.reader {
+            Reader::Y4m(_, y4m) => y4m.remarks.clone(),
+            Reader::Stills(_, ImageFormat::Jpeg) => {
+                vec![
+                    "is JPEG, which is lossy; ffmpeg writes exact frames with `-c:v ppm`"
+                        .to_owned(),
+                ]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Refuses a picture file that has ended with its first frame. On a pipe, this would wait
+    /// for the second.
+    pub fn refuse_if_still(&mut self) -> Result<(), FilmError> {
+        let Reader::Stills(input, _) = &mut self.reader else {
+            return Ok(());
+        };
+        if input.fill_buf()?.is_empty() {
+            return Err(FilmError::Still);
+        }
+        Ok(())
     }
 
     /// The next frame, or `None` if the film has ended after a whole one.
@@ -135,20 +178,75 @@ impl Film {
             duration: None,
         };
         match &mut self.reader {
-            Reader::Raw(input, size) => Ok(raw(input, *size)?.map(untimed)),
+            Reader::Raw(input, size, pixels) => Ok(raw(input, *size, *pixels)?.map(untimed)),
             Reader::Ppm(input) => Ok(ppm(input)?.map(untimed)),
             Reader::Y4m(input, y4m) => y4m.frame(input),
-            Reader::Animation(animation) => {
-                let next = animation
-                    .next()
-                    .transpose()
-                    .map_err(malformed(self.format))?;
+            Reader::Stills(input, format) => Ok(still(input, *format)?.map(untimed)),
+            Reader::Animation(animation, format) => {
+                let next = animation.next().transpose();
+                let next = next.map_err(malformed(Format::Animation(*format)))?;
                 Ok(next.map(|(image, delay)| FilmFrame {
                     image,
                     duration: Some(delay),
                 }))
             }
         }
+    }
+}
+
+impl Reader {
+    /// `head` is a copy of the first bytes of `input`.
+    fn open(head: &[u8], mut input: Input, description: Description) -> Result<Self, FilmError> {
+        if head.is_empty() {
+            return Err(FilmError::Empty);
+        }
+        if let Some(foreign) = Foreign::of(head) {
+            return Err(FilmError::Foreign(foreign));
+        }
+        let format = Format::of(head);
+        if let Some((size, pixels)) = description.raw {
+            return match format {
+                Some(format) => Err(FilmError::NotRaw(format)),
+                None => Ok(Self::Raw(input, size, pixels)),
+            };
+        }
+        match format {
+            Some(Format::Ppm) => Ok(Self::Ppm(input)),
+            Some(Format::Y4m) => {
+                let y4m = Y4m::read(&mut input, description.matrix)?;
+                Ok(Self::Y4m(input, y4m))
+            }
+            Some(Format::Stills(ImageFormat::Png)) => {
+                let start = png_start(&mut input)?;
+                // An APNG counts its pictures before the first one's pixels.
+                let is_still = start.ends_with(b"IDAT");
+                let input = Box::new(Cursor::new(start).chain(input));
+                if is_still {
+                    Ok(Self::Stills(input, ImageFormat::Png))
+                } else {
+                    Self::animation(input, ImageFormat::Png)
+                }
+            }
+            Some(Format::Stills(format)) => Ok(Self::Stills(input, format)),
+            Some(Format::Animation(format)) => Self::animation(input, format),
+            Some(Format::Raw(_)) | None => Err(unknown(head)),
+        }
+    }
+
+    fn animation(input: Input, format: ImageFormat) -> Result<Self, FilmError> {
+        let animation = if format == ImageFormat::WebP {
+            // Its decoder must seek, so the file is read whole first.
+            Animation::open(Cursor::new(whole_picture(input, format)?), format)
+        } else {
+            Animation::open(BufReader::new(Unseekable(input)), format)
+        };
+        let animation = animation.map_err(malformed(Format::Animation(format)))?;
+        let animation = animation.ok_or(FilmError::Still)?;
+        if animation.is_too_deep {
+            return Err(FilmError::TooDeep);
+        }
+        checked_pixels(animation.size)?;
+        Ok(Self::Animation(animation, format))
     }
 }
 
@@ -162,43 +260,18 @@ impl FilmError {
     }
 }
 
-fn format_of(head: &[u8]) -> Option<&'static str> {
-    // Raw pixels may well start with a PPM's two letters, but hardly with its width too.
-    let is_number = |rest: &[u8]| matches!(rest.trim_ascii_start(), [b'0'..=b'9' | b'#', ..]);
-    match head {
-        [b'P', b'1'..=b'6', space, rest @ ..] if space.is_ascii_whitespace() && is_number(rest) => {
-            Some("PPM")
-        }
-        _ if head.starts_with(y4m::SIGNATURE.as_bytes()) => Some("Y4M"),
-        _ => match image::guess_format(head) {
-            Ok(ImageFormat::Gif) => Some("GIF"),
-            Ok(ImageFormat::Png) => Some("APNG"),
-            _ => None,
-        },
-    }
-}
-
 /// What to say of a file that starts with `head`, and is no film.
-fn foreign(head: &[u8]) -> FilmError {
-    match (head.get(..4), head.get(4..8), head.get(8..12)) {
-        (_, Some(b"ftyp"), _) => FilmError::Video("an MP4 or QuickTime file"),
-        (Some(b"\x1a\x45\xdf\xa3"), ..) => FilmError::Video("a Matroska or WebM file"),
-        (Some(b"RIFF"), _, Some(b"AVI ")) => FilmError::Video("an AVI file"),
+fn unknown(head: &[u8]) -> FilmError {
+    match (head, image::guess_format(head)) {
         // PowerShell's pipes and redirections turn bytes into text.
-        (Some([0xff, 0xfe, ..] | [0xef, 0xbb, 0xbf, _]), ..) => FilmError::Malformed {
-            format: FORMATS,
-            cause:
-                "it starts with a byte order mark, as if a shell or an editor had taken it for text"
-                    .to_owned(),
-        },
-        _ if image::guess_format(head).is_ok_and(|format| format != ImageFormat::Pnm) => {
-            FilmError::Still
-        }
-        _ => FilmError::Unknown,
+        ([0xff, 0xfe, ..] | [0xef, 0xbb, 0xbf, ..], _) => FilmError::Text,
+        (_, Ok(ImageFormat::Tiff)) => FilmError::Tiff,
+        (_, Ok(ImageFormat::Pnm) | Err(_)) => FilmError::Unknown,
+        (_, Ok(_)) => FilmError::Still,
     }
 }
 
-fn malformed(format: &'static str) -> impl Fn(ImageError) -> FilmError {
+fn malformed(format: Format) -> impl Fn(ImageError) -> FilmError {
     move |error| match error {
         ImageError::IoError(error) => error.into(),
         error => {
@@ -216,23 +289,35 @@ fn checked_pixels(size: [u32; 2]) -> Result<usize, FilmError> {
     }
 }
 
-fn animation(input: Input, kind: ImageFormat, format: &'static str) -> Result<Reader, FilmError> {
-    let animation = Animation::open(input, kind).map_err(malformed(format))?;
-    let animation = animation.ok_or(FilmError::Still)?;
-    checked_pixels(animation.size)?;
-    Ok(Reader::Animation(animation))
+fn raw(
+    input: &mut Input,
+    size: [u32; 2],
+    pixels: PixelFormat,
+) -> Result<Option<DynamicImage>, FilmError> {
+    let wanted = pixels.bytes_per_pixel() * checked_pixels(size)?;
+    let mut bytes = Vec::with_capacity(wanted);
+    let got = input.take(wanted as u64).read_to_end(&mut bytes)?;
+    if got == 0 {
+        return Ok(None);
+    }
+    match RgbImage::from_raw(size[0], size[1], pixels.unpack(bytes)) {
+        Some(image) => Ok(Some(image.into())),
+        None => Err(FilmError::RawCutOff {
+            got,
+            wanted,
+            pixels,
+        }),
+    }
 }
 
-fn raw(input: &mut Input, size: [u32; 2]) -> Result<Option<DynamicImage>, FilmError> {
-    let wanted = 3 * checked_pixels(size)?;
-    let mut bytes = Vec::with_capacity(wanted);
-    match input.take(wanted as u64).read_to_end(&mut bytes)? {
-        0 => Ok(None),
-        got => match RgbImage::from_raw(size[0], size[1], bytes) {
-            Some(image) => Ok(Some(image.into())),
-            None => Err(FilmError::RawCutOff { got, wanted }),
-        },
+fn still(input: &mut Input, kind: ImageFormat) -> Result<Option<DynamicImage>, FilmError> {
+    if input.fill_buf()?.is_empty() {
+        return Ok(None);
     }
+    let file = Cursor::new(whole_picture(input, kind)?);
+    let format = Format::Stills(kind);
+    let decoder = ImageReader::with_format(file, kind).into_decoder();
+    picture(decoder.map_err(malformed(format))?, format).map(Some)
 }
 
 fn ppm(input: &mut Input) -> Result<Option<DynamicImage>, FilmError> {
@@ -247,14 +332,20 @@ fn ppm(input: &mut Input) -> Result<Option<DynamicImage>, FilmError> {
     if input.fill_buf()?.is_empty() {
         return Ok(None);
     }
-    let decoder = PnmDecoder::new(input).map_err(malformed("PPM"))?;
-    checked_pixels(decoder.dimensions().into())?;
-    DynamicImage::from_decoder(decoder)
-        .map(Some)
-        .map_err(malformed("PPM"))
+    let decoder = PnmDecoder::new(input).map_err(malformed(Format::Ppm))?;
+    picture(decoder, Format::Ppm).map(Some)
 }
 
-type Input = BufReader<Unseekable<Watched>>;
+/// The picture of `decoder`, upright.
+fn picture(mut decoder: impl ImageDecoder, format: Format) -> Result<DynamicImage, FilmError> {
+    checked_pixels(decoder.dimensions().into())?;
+    let orientation = decoder.orientation().map_err(malformed(format))?;
+    let mut image = DynamicImage::from_decoder(decoder).map_err(malformed(format))?;
+    image.apply_orientation(orientation);
+    Ok(image)
+}
+
+type Input = Box<dyn BufRead>;
 
 /// Notes when the bytes have run out.
 struct Watched {

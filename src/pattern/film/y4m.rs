@@ -5,13 +5,46 @@ use std::time::Duration;
 
 use image::RgbImage;
 
-use super::{FilmError, FilmFrame, checked_pixels};
+use super::{FilmError, FilmFrame, Format, checked_pixels};
+use crate::pattern::decode::Y4M_SIGNATURE;
 
-pub const SIGNATURE: &str = "YUV4MPEG2";
 const MAX_LINE_BYTES: u64 = 1024;
-/// The shares of red and of blue in luma, from ITU-R BT.601.
-const KR: f32 = 0.299;
-const KB: f32 = 0.114;
+/// Video of this many lines or more is of high definition, for which players assume BT.709.
+const HD_LINES: u32 = 720;
+
+/// The ITU-R recommendation by which a video's luma and chroma were made of red, green and blue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum ColorMatrix {
+    /// Standard definition, and what ffmpeg makes of RGB unless it is told otherwise
+    #[value(aliases = ["601", "bt.601"])]
+    Bt601,
+    /// High definition
+    #[value(aliases = ["709", "bt.709"])]
+    Bt709,
+    /// Ultra-high definition, with non-constant luminance
+    #[value(aliases = ["2020", "bt.2020"])]
+    Bt2020,
+}
+
+impl ColorMatrix {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Bt601 => "BT.601",
+            Self::Bt709 => "BT.709",
+            Self::Bt2020 => "BT.2020",
+        }
+    }
+
+    /// The shares of red and of blue in luma.
+    fn luma_weights(self) -> [f32; 2] {
+        match self {
+            Self::Bt601 => [0.299, 0.114],
+            Self::Bt709 => [0.2126, 0.0722],
+            Self::Bt2020 => [0.2627, 0.0593],
+        }
+    }
+}
 
 pub struct Y4m {
     size: [u32; 2],
@@ -20,12 +53,13 @@ pub struct Y4m {
     chroma: Option<[usize; 2]>,
     bits: u32,
     is_full_range: bool,
+    matrix: ColorMatrix,
     pub remarks: Vec<String>,
 }
 
 fn malformed(cause: impl ToString) -> FilmError {
     FilmError::Malformed {
-        format: "Y4M",
+        format: Format::Y4m,
         cause: cause.to_string(),
     }
 }
@@ -59,8 +93,11 @@ fn colour_space(name: &str) -> Option<(Option<[usize; 2]>, u32)> {
 }
 
 impl Y4m {
-    /// Reads the line that describes the film.
-    pub fn read(input: &mut impl BufRead) -> Result<Self, FilmError> {
+    /// Reads the line that describes the film. That never names a matrix.
+    pub fn read(
+        input: &mut impl BufRead,
+        chosen_matrix: Option<ColorMatrix>,
+    ) -> Result<Self, FilmError> {
         let header = line(input)?;
         if !header.ends_with('\n') {
             return Err(malformed("its first line does not end"));
@@ -93,11 +130,17 @@ impl Y4m {
         })?;
 
         let mut remarks = Vec::new();
-        if chroma.is_some() {
-            remarks.push(
-                "states no colour matrix, so BT.601 is assumed; PPM carries exact colours"
-                    .to_owned(),
-            );
+        let matrix = chosen_matrix.unwrap_or(match size[1] {
+            ..HD_LINES => ColorMatrix::Bt601,
+            _ => ColorMatrix::Bt709,
+        });
+        if chroma.is_some() && chosen_matrix.is_none() {
+            remarks.push(format!(
+                "states no colour matrix, so {} is assumed for its {} lines; `--matrix` chooses \
+                 another, and PPM carries exact colours",
+                matrix.name(),
+                size[1]
+            ));
         }
         if matches!(field('I'), Some("t" | "b" | "m")) {
             remarks.push("is interlaced, and both fields of a frame are shown at once".to_owned());
@@ -107,7 +150,8 @@ impl Y4m {
             .filter(|[across, down]| across != down)
         {
             remarks.push(format!(
-                "has pixels of {across}:{down}, which are shown as square"
+                "has pixels of {across}:{down}, which are shown as square; ffmpeg makes them \
+                 square with `-vf scale=iw*sar:ih`"
             ));
         }
         Ok(Self {
@@ -116,6 +160,7 @@ impl Y4m {
             chroma,
             bits,
             is_full_range: fields().any(|field| field == "XCOLORRANGE=FULL"),
+            matrix,
             remarks,
         })
     }
@@ -124,8 +169,9 @@ impl Y4m {
         match line(input)? {
             marker if marker.is_empty() => return Ok(None),
             marker if marker.starts_with("FRAME") && marker.ends_with('\n') => {}
-            marker if marker.starts_with(SIGNATURE) => {
-                let (before, now) = (self.size, Self::read(&mut marker.as_bytes())?.size);
+            marker if marker.starts_with(Y4M_SIGNATURE) => {
+                let before = self.size;
+                let now = Self::read(&mut marker.as_bytes(), None)?.size;
                 return Err(if now == before {
                     malformed("another film starts in its place")
                 } else {
@@ -138,8 +184,9 @@ impl Y4m {
         let [across, down] = self.chroma.unwrap_or([width, height]);
         let chroma_width = width.div_ceil(across);
 
-        // Black and white, and the span of chroma, as BT.601 codes them.
-        let (step, top) = ((1 << (self.bits - 8)) as f32, ((1 << self.bits) - 1) as f32);
+        // Black and white, and the span of chroma, as all three recommendations code them.
+        let step = (1 << (self.bits - 8)) as f32;
+        let top = ((1 << self.bits) - 1) as f32;
         let (black, luma_span, chroma_span) = if self.is_full_range {
             (0.0, top, top)
         } else {
@@ -155,7 +202,9 @@ impl Y4m {
             ),
             None => Ok(vec![0.0]),
         };
-        let (cb, cr) = (chroma()?, chroma()?);
+        let cb = chroma()?;
+        let cr = chroma()?;
+        let [kr, kb] = self.matrix.luma_weights();
 
         let mut image = RgbImage::new(self.size[0], self.size[1]);
         let rows = image
@@ -166,8 +215,9 @@ impl Y4m {
         for (y, (pixels, luma)) in rows.enumerate() {
             let blocks = pixels.chunks_mut(across).zip(luma.chunks(across));
             for (at, (pixels, luma)) in (y / down * chroma_width..).zip(blocks) {
-                let (red, blue) = (2.0 * (1.0 - KR) * cr[at], 2.0 * (1.0 - KB) * cb[at]);
-                let green = -(KR * red + KB * blue) / (1.0 - KR - KB);
+                let red = 2.0 * (1.0 - kr) * cr[at];
+                let blue = 2.0 * (1.0 - kb) * cb[at];
+                let green = -(kr * red + kb * blue) / (1.0 - kr - kb);
                 for (pixel, luma) in pixels.iter_mut().zip(luma) {
                     *pixel = [red, green, blue].map(|difference| (luma + difference + 0.5) as u8);
                 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{HALF_VGA, Rig, TFT};
-use crate::pattern::Fit;
+use crate::pattern::{ColorMatrix, Fit, PixelFormat, Rotation};
 use crate::stream::Options;
 use crate::workbench::{BridgeCommand, Command, LinkState, StreamCommand};
 
@@ -133,4 +133,45 @@ fn a_dropped_raw_file_plays_once_it_has_its_size() {
     }));
     rig.until(|rig| rig.shown() == 2);
     assert_eq!(rig.pixel(320, 240), [8, 0, 0]);
+}
+
+impl Rig {
+    fn adjust_stream(&mut self, change: impl FnOnce(&mut Options)) {
+        let mut options = self.bench.stream().unwrap().options;
+        change(&mut options);
+        self.act(StreamCommand::Adjust(options));
+    }
+
+    fn until_corner_is(&mut self, levels: [u8; 3]) {
+        self.until(|rig| {
+            rig.bench.picture().is_some() && rig.is_on_panel() && rig.pixel(0, 0) == levels
+        });
+    }
+}
+
+#[test]
+fn a_film_that_has_ended_follows_its_pixel_format_and_its_rotation() {
+    let mut rig = Rig::live();
+    rig.start_stream(write_film(&rig, "film.raw", "", &[7, 8]));
+    rig.adjust_stream(|options| options.raw_size = Some([2, 1]));
+    rig.until_corner_is([7, 0, 0]);
+    rig.adjust_stream(|options| options.pixel_format = PixelFormat::Bgr24);
+    rig.until_corner_is([0, 0, 7]);
+    rig.adjust_stream(|options| options.rotation = Rotation::Half);
+    rig.until_corner_is([0, 0, 8]);
+    assert_eq!(rig.pixel(1, 0), [0, 0, 7]);
+}
+
+#[test]
+fn another_matrix_reads_a_y4m_file_anew() {
+    let mut rig = Rig::live();
+    let path = rig.desk.path("film.y4m");
+    // With Y = 100 and Cr = 50 above its zero, red is 100 + 100 (1 - Kr).
+    let film = b"YUV4MPEG2 W1 H1 C444 XCOLORRANGE=FULL\nFRAME\n\x64\x80\xb2";
+    crate::files::save(&path, film).unwrap();
+    rig.start_stream(path);
+    rig.until_corner_is([170 / 4, 64 / 4, 25]);
+    rig.adjust_stream(|options| options.matrix = Some(ColorMatrix::Bt709));
+    rig.until_corner_is([179 / 4, 77 / 4, 25]);
+    assert_eq!(rig.bench.stream().unwrap().notices(), [""; 0]);
 }

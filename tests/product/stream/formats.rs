@@ -201,9 +201,9 @@ fn a_fault_names_its_frame_and_the_frames_before_it_are_shown() {
             "film is a Matroska or WebM file, which is not read; ffmpeg can",
         ),
         (
-            made("-f image2pipe -c:v png -"),
+            made("-f image2pipe -c:v tiff -"),
             0,
-            "film is a still picture",
+            "film is TIFF, which is not played",
         ),
         (
             [b"\xff\xfe", &two[..]].concat(),

@@ -2,6 +2,8 @@
 
 mod animations;
 mod command;
+mod containers;
+mod conversions;
 mod formats;
 mod link;
 mod reduced;
@@ -16,6 +18,7 @@ use panelbench::stream::{Counts, Event, Options, Sender, Source, StreamError};
 
 use crate::faults::cable::Cable;
 use crate::pictures::six_bits;
+use crate::support::{Rig, run};
 
 /// ffmpeg, with arguments split at spaces.
 fn ffmpeg(home: &Path, arguments: &str) -> Command {
@@ -135,6 +138,15 @@ fn play_over(cable: &Cable, panel: &str, bytes: Vec<u8>, options: Options) -> Pl
 
 fn play(bytes: Vec<u8>, options: Options) -> Played {
     play_over(&Cable::sound(), crate::TFT, bytes, options)
+}
+
+/// Runs `stream` to the TFT of `rig`, and returns what it says on standard error.
+fn streamed(rig: &Rig, arguments: &str) -> String {
+    let command = format!("stream --port port --panel {} {arguments}", crate::TFT);
+    let output = run(rig.home(), &command);
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{arguments}: {said}");
+    said
 }
 
 /// A cable that fails the test if the panel goes black once it has had a picture.
