@@ -21,9 +21,9 @@ pub const PATTERNS: &[Definition] = &[
                 [0, 8],
             ),
         ],
-        |c, s| match &c.panel.timing {
-            Timing::Tft(_) => tft_lines(c, s),
-            Timing::DualStn(stn) => stn_lines(c, s, *stn.first_dot.value()),
+        |canvas, settings| match &canvas.panel.timing {
+            Timing::Tft(_) => tft_lines(canvas, settings),
+            Timing::DualStn(stn) => stn_lines(canvas, settings, *stn.first_dot.value()),
         },
     ),
     define(
@@ -36,31 +36,32 @@ pub const PATTERNS: &[Definition] = &[
 
 /// Draws a band: its label, then an eighth of `alone`, then `barred` with whether x is in a bar.
 fn band(
-    c: &mut Canvas,
-    s: &Settings,
+    canvas: &mut Canvas,
+    settings: &Settings,
     ys: Range<i32>,
     label: &str,
     alone: impl Fn(i32) -> Levels,
     barred: impl Fn(i32, bool) -> Levels,
 ) {
-    let (width, rows) = (c.width, ys.end - ys.start);
-    let slots = 2 * s.whole("bars") + 1;
+    let width = canvas.width;
+    let rows = ys.end - ys.start;
+    let slots = 2 * settings.whole("bars") + 1;
     let gap = if rows > 4 { (rows / 12).max(1) } else { 0 };
-    c.columns(ys.start..ys.end - gap, |x| match 8 * x / width {
+    canvas.columns(ys.start..ys.end - gap, |x| match 8 * x / width {
         0 => [0; 3],
         1 => alone(x),
         _ => barred(x, (4 * x - width) * slots / (3 * width) % 2 == 1),
     });
     // Every band has the same room but for a row, and its label the same size.
-    let scale = Canvas::scale_to_fit(label, [width / 8, rows - gap], c.label_scale());
-    let white = c.levels(Color::WHITE);
-    c.centred_text(label, [width / 16, ys.start + rows / 2], scale, white);
+    let scale = Canvas::scale_to_fit(label, [width / 8, rows - gap], canvas.label_scale());
+    let white = canvas.levels(Color::WHITE);
+    canvas.centred_text(label, [width / 16, ys.start + rows / 2], scale, white);
 }
 
-fn tft_lines(c: &mut Canvas, s: &Settings) {
-    let bits = i32::from(c.panel.pixels.bits_per_dot);
+fn tft_lines(canvas: &mut Canvas, settings: &Settings) {
+    let bits = i32::from(canvas.panel.pixels.bits_per_dot);
     let top = 1u8 << (bits - 1);
-    let lines = match s.whole("lines") {
+    let lines = match settings.whole("lines") {
         0 => bits,
         lines => lines.min(bits),
     };
@@ -72,9 +73,9 @@ fn tft_lines(c: &mut Canvas, s: &Settings) {
             // One level above black cannot be seen; one level above mid-gray makes an edge that can.
             let base = if weight == top { top / 2 } else { top };
             band(
-                c,
-                s,
-                part(channel * lines + place, 3 * lines, c.height),
+                canvas,
+                settings,
+                part(channel * lines + place, 3 * lines, canvas.height),
                 &format!("{letter}{bit}"),
                 |_| color.at_level(weight),
                 |_, in_bar| color.at_level(if in_bar { base | weight } else { base }),
@@ -83,22 +84,31 @@ fn tft_lines(c: &mut Canvas, s: &Settings) {
     }
 }
 
-fn stn_lines(c: &mut Canvas, s: &Settings, first_dot: FirstDot) {
-    let max = c.max_level();
+fn stn_lines(canvas: &mut Canvas, settings: &Settings, first_dot: FirstDot) {
+    let max = canvas.max_level();
     for index in 0..16 {
-        let (half, place) = (if index < 8 { "HD" } else { "LD" }, index % 8);
+        let half = if index < 8 { "HD" } else { "LD" };
+        let place = index % 8;
         let line = if first_dot == FirstDot::D7 {
             7 - place
         } else {
             place
         };
-        let on_line = |x: i32| [0, 1, 2].map(|c| if (3 * x + c) % 8 == place { max } else { 0 });
+        let on_line = |x: i32| {
+            [0, 1, 2].map(|canvas| {
+                if (3 * x + canvas) % 8 == place {
+                    max
+                } else {
+                    0
+                }
+            })
+        };
         // Only the green dots, so that another line's dots come out in another colour or place.
         let green = |x, in_bar| [0, if in_bar { on_line(x)[1] } else { 0 }, 0];
         band(
-            c,
-            s,
-            part(index, 16, c.height),
+            canvas,
+            settings,
+            part(index, 16, canvas.height),
             &format!("{half}{line}"),
             on_line,
             green,
@@ -106,23 +116,27 @@ fn stn_lines(c: &mut Canvas, s: &Settings, first_dot: FirstDot) {
     }
 }
 
-fn seam(c: &mut Canvas, s: &Settings) {
-    let ([width, height], scale) = (c.size(), c.label_scale());
-    let [red, green, white] = [Color::RED, Color::GREEN, Color::WHITE].map(|color| c.levels(color));
-    let (x, y, reach) = (width / 2, height / 2, (width / 8).min(height / 4));
-    c.rect(0..width / 3, 0..height, s.ink());
-    c.line([x - reach, y - reach], [x + reach, y + reach], 1, white);
-    c.line([x + reach, y - reach], [x - reach, y + reach], 1, white);
+fn seam(canvas: &mut Canvas, settings: &Settings) {
+    let [width, height] = canvas.size();
+    let scale = canvas.label_scale();
+    let [red, green, white] =
+        [Color::RED, Color::GREEN, Color::WHITE].map(|color| canvas.levels(color));
+    let x = width / 2;
+    let y = height / 2;
+    let reach = (width / 8).min(height / 4);
+    canvas.rect(0..width / 3, 0..height, settings.ink());
+    canvas.line([x - reach, y - reach], [x + reach, y + reach], 1, white);
+    canvas.line([x + reach, y - reach], [x - reach, y + reach], 1, white);
     for (row, levels, side) in [(y - 1, red, -1), (y, green, 1)] {
-        c.rect(width * 2 / 3..width, row..row + 1, levels);
+        canvas.rect(width * 2 / 3..width, row..row + 1, levels);
         let label = format!("ROW {}", row + 1);
-        c.centred_text(
+        canvas.centred_text(
             &label,
             [width * 5 / 6, y + side * 10 * scale],
             scale,
             levels,
         );
     }
-    c.centred_text("UPPER", [x, height / 8], scale, white);
-    c.centred_text("LOWER", [x, height * 7 / 8], scale, white);
+    canvas.centred_text("UPPER", [x, height / 8], scale, white);
+    canvas.centred_text("LOWER", [x, height * 7 / 8], scale, white);
 }

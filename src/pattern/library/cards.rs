@@ -33,9 +33,11 @@ pub const PATTERNS: &[Definition] = &[
     ),
 ];
 
-fn orientation(c: &mut Canvas, s: &Settings) {
-    let ([width, height], scale) = (c.size(), c.label_scale());
-    let (steps, white) = (s.whole("steps"), c.levels(Color::WHITE));
+fn orientation(canvas: &mut Canvas, settings: &Settings) {
+    let [width, height] = canvas.size();
+    let scale = canvas.label_scale();
+    let steps = settings.whole("steps");
+    let white = canvas.levels(Color::WHITE);
     let side = width.min(height) / 8;
     for (label, color, right, bottom) in [
         ("TOP LEFT", Color::RED, false, false),
@@ -46,13 +48,13 @@ fn orientation(c: &mut Canvas, s: &Settings) {
         let from_edge =
             |far: bool, length: i32, distance: i32| if far { length - distance } else { distance };
         let square = |far, length| if far { length - side..length } else { 0..side };
-        c.rect(
+        canvas.rect(
             square(right, width),
             square(bottom, height),
-            c.levels(color),
+            canvas.levels(color),
         );
         let x = from_edge(right, width, side + (3 * label.len() as i32 + 4) * scale);
-        c.centred_text(
+        canvas.centred_text(
             label,
             [x, from_edge(bottom, height, side * 2 / 3)],
             scale,
@@ -66,19 +68,21 @@ fn orientation(c: &mut Canvas, s: &Settings) {
             let part = part(step, steps, length / 3);
             length / 3 + part.start..length / 3 + part.end
         };
-        let (xs, ys, label) = (stretch(width), stretch(height), (step + 1).to_string());
+        let xs = stretch(width);
+        let ys = stretch(height);
+        let label = (step + 1).to_string();
         let scale = Canvas::scale_to_fit("00", [width / 3 / steps, height / 3 / steps], scale);
         for (row, y) in [(step, inset), (height - 1 - step, height - inset)] {
-            c.rect(xs.clone(), row..row + 1, white);
-            c.centred_text(&label, [(xs.start + xs.end) / 2, y], scale, white);
+            canvas.rect(xs.clone(), row..row + 1, white);
+            canvas.centred_text(&label, [(xs.start + xs.end) / 2, y], scale, white);
         }
         for (column, x) in [(step, inset), (width - 1 - step, width - inset)] {
-            c.rect(column..column + 1, ys.clone(), white);
-            c.centred_text(&label, [x, (ys.start + ys.end) / 2], scale, white);
+            canvas.rect(column..column + 1, ys.clone(), white);
+            canvas.centred_text(&label, [x, (ys.start + ys.end) / 2], scale, white);
         }
     }
     let large = Canvas::scale_to_fit("F", [width / 2, height / 2], i32::MAX);
-    c.centred_text(
+    canvas.centred_text(
         "F",
         [(width + large) / 2, (height + large) / 2],
         large,
@@ -86,9 +90,11 @@ fn orientation(c: &mut Canvas, s: &Settings) {
     );
 }
 
-fn info_card(c: &mut Canvas, s: &Settings) {
-    let (panel, [width, height]) = (c.panel, c.size());
-    let (pixels, refresh_hz) = (panel.pixels, panel.refresh_hz());
+fn info_card(canvas: &mut Canvas, settings: &Settings) {
+    let panel = canvas.panel;
+    let [width, height] = canvas.size();
+    let pixels = panel.pixels;
+    let refresh_hz = panel.refresh_hz();
     let sum = |name: &str, axis: Axis| {
         let Axis {
             sync,
@@ -119,31 +125,33 @@ fn info_card(c: &mut Canvas, s: &Settings) {
         "{} × {}, {}-bit dots\n{timing}",
         pixels.width, pixels.height, pixels.bits_per_dot
     );
-    c.clear(s.ground());
-    c.outline(0..width, 0..height, 1, s.ink());
+    canvas.clear(settings.ground());
+    canvas.outline(0..width, 0..height, 1, settings.ink());
     let scale = Canvas::scale_to_fit(&panel.name, [width * 7 / 8, height / 6], i32::MAX);
-    c.centred_text(&panel.name, [width / 2, height / 4], scale, s.ink());
+    canvas.centred_text(&panel.name, [width / 2, height / 4], scale, settings.ink());
     let scale = Canvas::scale_to_fit(&facts, [width * 3 / 4, height * 3 / 8], i32::MAX);
     for (line, text) in (0..).zip(facts.lines()) {
-        c.centred_text(
+        canvas.centred_text(
             text,
             [width / 2, height / 2 + line * 12 * scale],
             scale,
-            s.ink(),
+            settings.ink(),
         );
     }
 }
 
-fn subpixel_order(c: &mut Canvas, s: &Settings) {
-    let (spacing, [width, height]) = (s.whole("spacing"), c.size());
-    let [red, blue, white] = [Color::RED, Color::BLUE, Color::WHITE].map(|color| c.levels(color));
+fn subpixel_order(canvas: &mut Canvas, settings: &Settings) {
+    let spacing = settings.whole("spacing");
+    let [width, height] = canvas.size();
+    let [red, blue, white] =
+        [Color::RED, Color::BLUE, Color::WHITE].map(|color| canvas.levels(color));
     // In RGB order a pixel's blue dot touches the next pixel's red one.
-    c.columns(height / 4..height, |x| match (x < width / 2, x % spacing) {
+    canvas.columns(height / 4..height, |x| match (x < width / 2, x % spacing) {
         (true, 1) | (false, 2) => blue,
         (true, 2) | (false, 1) => red,
         _ => [0; 3],
     });
     for (label, x) in [("RGB", width / 4), ("BGR", width * 3 / 4)] {
-        c.centred_text(label, [x, height / 8], 2 * c.label_scale(), white);
+        canvas.centred_text(label, [x, height / 8], 2 * canvas.label_scale(), white);
     }
 }

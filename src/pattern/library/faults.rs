@@ -30,12 +30,13 @@ pub const PATTERNS: &[Definition] = &[
             color(Color::BLACK),
             background(Color::GRAY),
         ],
-        |c, s| {
-            c.clear(s.ground());
-            c.centred_rect(
-                c.size()
-                    .map(|length| f64::from(length) * s.number("size") / 100.0),
-                s.ink(),
+        |canvas, settings| {
+            canvas.clear(settings.ground());
+            canvas.centred_rect(
+                canvas
+                    .size()
+                    .map(|length| f64::from(length) * settings.number("size") / 100.0),
+                settings.ink(),
             );
         },
     ),
@@ -43,27 +44,29 @@ pub const PATTERNS: &[Definition] = &[
         "flicker-dot",
         "Gray on the dots of one polarity under dot inversion: flicker means that VCOM is off centre",
         &[level(128), LINES],
-        |c, s| {
-            let lines = s.whole("lines");
-            c.dots(2 * lines, s.level(), |dot, y| (dot + y / lines) % 2 == 0);
+        |canvas, settings| {
+            let lines = settings.whole("lines");
+            canvas.dots(2 * lines, settings.level(), |dot, y| {
+                (dot + y / lines) % 2 == 0
+            });
         },
     ),
     define(
         "flicker-row",
         "Gray on the rows of one polarity under row inversion: flicker means that VCOM is off centre",
         &[level(128), LINES],
-        |c, s| {
-            let lines = s.whole("lines");
-            c.dots(2 * lines, s.level(), |_, y| y < lines);
+        |canvas, settings| {
+            let lines = settings.whole("lines");
+            canvas.dots(2 * lines, settings.level(), |_, y| y < lines);
         },
     ),
     define(
         "flicker-column",
         "Gray on the columns of one polarity under column inversion: flicker means that VCOM is off centre",
         &[level(128), LINES],
-        |c, s| {
-            let lines = s.whole("lines");
-            c.dots(1, s.level(), |dot, _| dot / lines % 2 == 0);
+        |canvas, settings| {
+            let lines = settings.whole("lines");
+            canvas.dots(1, settings.level(), |dot, _| dot / lines % 2 == 0);
         },
     ),
     define(
@@ -76,7 +79,7 @@ pub const PATTERNS: &[Definition] = &[
         "image-sticking-gray",
         "The gray that follows the checker: time how long its ghost takes to fade",
         &[level(128)],
-        |c, s| field(c, s, Color::WHITE),
+        |canvas, settings| field(canvas, settings, Color::WHITE),
     ),
     define(
         "image-sticking-recovery",
@@ -89,8 +92,8 @@ pub const PATTERNS: &[Definition] = &[
         "dot-defects",
         "Black, white, red, green and blue in turn: a dot that does not follow is defective",
         &[hold(180)],
-        |c, s| {
-            c.clear(c.levels(FIELDS[s.index as usize]));
+        |canvas, settings| {
+            canvas.clear(canvas.levels(FIELDS[settings.index as usize]));
         },
     )
     .moving(|_, _| FIELDS.len() as i32),

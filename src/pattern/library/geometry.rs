@@ -16,9 +16,9 @@ pub const PATTERNS: &[Definition] = &[
         "power-stripes",
         "Every data line switches on every clock: look for sparkle, and for a supply that sags",
         &[INK, GROUND],
-        |c, s| {
-            let tone = s.two_tone();
-            c.columns(0..c.height, |x| tone(x % 2 == 0));
+        |canvas, settings| {
+            let tone = settings.two_tone();
+            canvas.columns(0..canvas.height, |x| tone(x % 2 == 0));
         },
     ),
     define(
@@ -31,9 +31,13 @@ pub const PATTERNS: &[Definition] = &[
             INK,
             GROUND,
         ],
-        |c, s| {
-            let (width, gap, tone) = (s.whole("width"), s.whole("gap"), s.two_tone());
-            c.along(s.direction(), |at, _| tone(at % (width + gap) < width));
+        |canvas, settings| {
+            let width = settings.whole("width");
+            let gap = settings.whole("gap");
+            let tone = settings.two_tone();
+            canvas.along(settings.direction(), |at, _| {
+                tone(at % (width + gap) < width)
+            });
         },
     ),
     define(
@@ -44,46 +48,54 @@ pub const PATTERNS: &[Definition] = &[
             INK,
             GROUND,
         ],
-        |c, s| checker(c, s, [0, 0]),
+        |canvas, settings| checker(canvas, settings, [0, 0]),
     ),
     define(
         "dot-stripes",
         "Every other column of dots: it should look an even gray, without a tint",
         &[level(255), INVERT],
-        |c, s| {
-            let inverted = s.inverted();
-            c.dots(1, s.level(), |dot, _| (dot % 2 == 0) != inverted);
+        |canvas, settings| {
+            let inverted = settings.inverted();
+            canvas.dots(1, settings.level(), |dot, _| (dot % 2 == 0) != inverted);
         },
     ),
     define(
         "dot-checker",
         "A checkerboard of single dots, the hardest load on the drivers: look for streaks and shading",
         &[level(255), INVERT],
-        |c, s| {
-            let inverted = s.inverted();
-            c.dots(2, s.level(), |dot, y| ((dot + y) % 2 == 0) != inverted);
+        |canvas, settings| {
+            let inverted = settings.inverted();
+            canvas.dots(2, settings.level(), |dot, y| {
+                ((dot + y) % 2 == 0) != inverted
+            });
         },
     ),
     define(
         "border",
         "The outermost rows and columns: a shifted or cropped picture loses one",
         &[THICKNESS, INK, GROUND],
-        |c, s| {
-            c.clear(s.ground());
-            c.outline(0..c.width, 0..c.height, s.whole("thickness"), s.ink());
+        |canvas, settings| {
+            canvas.clear(settings.ground());
+            canvas.outline(
+                0..canvas.width,
+                0..canvas.height,
+                settings.whole("thickness"),
+                settings.ink(),
+            );
         },
     ),
     define(
         "grid",
         "A square grid: a missing, doubled or wavering line shows a driver or a sync at fault",
         &[SPACING, THICKNESS, INK, GROUND],
-        |c, s| {
-            let (spacing, thickness, tone) =
-                (s.whole("spacing"), s.whole("thickness"), s.two_tone());
-            c.repeating(spacing, |x, y| {
+        |canvas, settings| {
+            let spacing = settings.whole("spacing");
+            let thickness = settings.whole("thickness");
+            let tone = settings.two_tone();
+            canvas.repeating(spacing, |x, y| {
                 tone(x % spacing < thickness || y < thickness)
             });
-            c.outline(0..c.width, 0..c.height, thickness, s.ink());
+            canvas.outline(0..canvas.width, 0..canvas.height, thickness, settings.ink());
         },
     ),
     define(
@@ -96,23 +108,25 @@ pub const PATTERNS: &[Definition] = &[
             INK,
             GROUND,
         ],
-        |c, s| {
-            let thickness = s.whole("thickness");
-            let start = |length: i32, name| length / 2 + s.whole(name) - thickness / 2;
-            let (x, y) = (start(c.width, "x"), start(c.height, "y"));
-            c.clear(s.ground());
-            c.rect(x..x + thickness, 0..c.height, s.ink());
-            c.rect(0..c.width, y..y + thickness, s.ink());
+        |canvas, settings| {
+            let thickness = settings.whole("thickness");
+            let start = |length: i32, name| length / 2 + settings.whole(name) - thickness / 2;
+            let x = start(canvas.width, "x");
+            let y = start(canvas.height, "y");
+            canvas.clear(settings.ground());
+            canvas.rect(x..x + thickness, 0..canvas.height, settings.ink());
+            canvas.rect(0..canvas.width, y..y + thickness, settings.ink());
         },
     ),
     define(
         "circles",
         "Rings about the centre: ovals show a wrong aspect, and breaks show skipped lines",
         &[SPACING, THICKNESS, INK, GROUND],
-        |c, s| {
-            let (spacing, thickness, tone) =
-                (s.whole("spacing"), s.whole("thickness"), s.two_tone());
-            c.radial(|radius2| tone(radius2.sqrt() as i32 % spacing >= spacing - thickness));
+        |canvas, settings| {
+            let spacing = settings.whole("spacing");
+            let thickness = settings.whole("thickness");
+            let tone = settings.two_tone();
+            canvas.radial(|radius2| tone(radius2.sqrt() as i32 % spacing >= spacing - thickness));
         },
     ),
     define(
@@ -152,29 +166,32 @@ pub const PATTERNS: &[Definition] = &[
 ];
 
 /// A checkerboard moved left and up by `offset`.
-pub fn checker(c: &mut Canvas, s: &Settings, offset: [i32; 2]) {
-    let (size, tone) = (s.whole("size"), s.two_tone());
+pub fn checker(canvas: &mut Canvas, settings: &Settings, offset: [i32; 2]) {
+    let size = settings.whole("size");
+    let tone = settings.two_tone();
     let square = |at: i32, axis: usize| (at + offset[axis]).div_euclid(size);
-    c.repeating(2 * size, |x, y| {
+    canvas.repeating(2 * size, |x, y| {
         tone((square(x, 0) + square(y, 1)) % 2 == 0)
     });
 }
 
-fn zone_plate(c: &mut Canvas, s: &Settings) {
-    let (max, square) = (f64::from(c.max_level()), s.choice("shape") == "square");
-    let cycles_per_px2 = s.number("frequency") / f64::from(c.width);
-    c.radial(|radius2| {
+fn zone_plate(canvas: &mut Canvas, settings: &Settings) {
+    let max = f64::from(canvas.max_level());
+    let square = settings.choice("shape") == "square";
+    let cycles_per_px2 = settings.number("frequency") / f64::from(canvas.width);
+    canvas.radial(|radius2| {
         let share = 0.5 + 0.5 * (TAU * cycles_per_px2 * radius2).cos();
         [(max * if square { share.round() } else { share }).round() as u8; 3]
     });
 }
 
-fn noise(c: &mut Canvas, s: &Settings) {
-    let (seed, gray) = (s.whole("seed") as u64, s.choice("kind") == "gray");
+fn noise(canvas: &mut Canvas, settings: &Settings) {
+    let seed = settings.whole("seed") as u64;
+    let gray = settings.choice("kind") == "gray";
     // The panel's own bits, so that an STN gets single dots and no gray loop.
-    let bits = c.panel.pixels.bits_per_dot;
-    let step = c.max_level() / (u8::MAX >> (8 - bits));
-    c.repeating(s.whole("rows"), |x, y| {
+    let bits = canvas.panel.pixels.bits_per_dot;
+    let step = canvas.max_level() / (u8::MAX >> (8 - bits));
+    canvas.repeating(settings.whole("rows"), |x, y| {
         let bytes = split_mix(seed << 32 | (y as u64) << 16 | x as u64).to_be_bytes();
         [0, 1, 2].map(|channel| (bytes[if gray { 0 } else { channel }] >> (8 - bits)) * step)
     });

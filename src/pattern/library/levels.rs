@@ -24,43 +24,43 @@ pub const PATTERNS: &[Definition] = &[
         "white",
         "Full white, for brightness and white point: look for black dots and dim patches",
         &[level(255)],
-        |c, s| field(c, s, Color::WHITE),
+        |canvas, settings| field(canvas, settings, Color::WHITE),
     ),
     define(
         "black",
         "Full black, for contrast: look for bright dots and light leaks at the edges",
         &[level(0)],
-        |c, s| field(c, s, Color::WHITE),
+        |canvas, settings| field(canvas, settings, Color::WHITE),
     ),
     define(
         "red",
         "Full red, for its chromaticity: any other hue means swapped colours",
         &[level(255)],
-        |c, s| field(c, s, Color::RED),
+        |canvas, settings| field(canvas, settings, Color::RED),
     ),
     define(
         "green",
         "Full green, for its chromaticity: any other hue means swapped colours",
         &[level(255)],
-        |c, s| field(c, s, Color::GREEN),
+        |canvas, settings| field(canvas, settings, Color::GREEN),
     ),
     define(
         "blue",
         "Full blue, for its chromaticity: any other hue means swapped colours",
         &[level(255)],
-        |c, s| field(c, s, Color::BLUE),
+        |canvas, settings| field(canvas, settings, Color::BLUE),
     ),
     define(
         "gray",
         "A flat gray, for uniformity: look for clouds, bands and a tint",
         &[level(128)],
-        |c, s| field(c, s, Color::WHITE),
+        |canvas, settings| field(canvas, settings, Color::WHITE),
     ),
     define(
         "solid",
         "Any one colour, to measure or to match: it should be the same everywhere",
         &[color(Color([255, 128, 0]))],
-        |c, s| c.clear(s.ink()),
+        |canvas, settings| canvas.clear(settings.ink()),
     ),
     define(
         "window",
@@ -70,29 +70,32 @@ pub const PATTERNS: &[Definition] = &[
             INK,
             GROUND,
         ],
-        |c, s| {
-            let side = (s.number("area") / 100.0).sqrt();
-            c.clear(s.ground());
-            c.centred_rect(c.size().map(|length| f64::from(length) * side), s.ink());
+        |canvas, settings| {
+            let side = (settings.number("area") / 100.0).sqrt();
+            canvas.clear(settings.ground());
+            canvas.centred_rect(
+                canvas.size().map(|length| f64::from(length) * side),
+                settings.ink(),
+            );
         },
     ),
     define(
         "gray-ramp",
         "Every gray from left to right: a stuck or swapped bit breaks the order",
         &[direction("right")],
-        |c, s| ramp(c, s, Color::WHITE),
+        |canvas, settings| ramp(canvas, settings, Color::WHITE),
     ),
     define(
         "gray-ramp-vertical",
         "Every gray from top to bottom: look for banding and gray inversion",
         &[direction("down")],
-        |c, s| ramp(c, s, Color::WHITE),
+        |canvas, settings| ramp(canvas, settings, Color::WHITE),
     ),
     define(
         "ramp",
         "Every level of one channel: a jump or a repeat points at one of its data lines",
         &[channel("red"), direction("right")],
-        |c, s| ramp(c, s, s.channel()),
+        |canvas, settings| ramp(canvas, settings, settings.channel()),
     ),
     define(
         "color-ramps",
@@ -108,9 +111,11 @@ pub const PATTERNS: &[Definition] = &[
             channel("gray"),
             direction("right"),
         ],
-        |c, s| {
-            let (count, max, channel) = (s.whole("count"), i32::from(c.max_level()), s.channel());
-            c.along(s.direction(), |at, length| {
+        |canvas, settings| {
+            let count = settings.whole("count");
+            let max = i32::from(canvas.max_level());
+            let channel = settings.channel();
+            canvas.along(settings.direction(), |at, length| {
                 let step = at * count / length;
                 channel.at_level(((2 * step * max + count - 1) / (2 * (count - 1))) as u8)
             });
@@ -123,7 +128,7 @@ pub const PATTERNS: &[Definition] = &[
             whole("count", "How many levels", 8, [1, 16]),
             channel("gray"),
         ],
-        |c, s| near(c, s, 0),
+        |canvas, settings| near(canvas, settings, 0),
     ),
     define(
         "near-white",
@@ -132,7 +137,7 @@ pub const PATTERNS: &[Definition] = &[
             whole("count", "How many levels", 8, [1, 16]),
             channel("gray"),
         ],
-        |c, s| near(c, s, c.max_level()),
+        |canvas, settings| near(canvas, settings, canvas.max_level()),
     ),
     define(
         "gamma-match",
@@ -179,11 +184,16 @@ pub const PATTERNS: &[Definition] = &[
         super::CURRENT_CONSUMPTION,
         "The picture with which this panel's datasheet measures its supply: compare the current with its limit",
         &[INVERT],
-        |c, s| {
-            c.panel.electrical.current_pattern.value().draw(c, 0);
-            if s.inverted() {
-                let max = c.max_level();
-                c.blend([0, 0], c.size(), |_, _, pixel| {
+        |canvas, settings| {
+            canvas
+                .panel
+                .electrical
+                .current_pattern
+                .value()
+                .draw(canvas, 0);
+            if settings.inverted() {
+                let max = canvas.max_level();
+                canvas.blend([0, 0], canvas.size(), |_, _, pixel| {
                     *pixel = pixel.map(|level| max - level)
                 });
             }
@@ -191,15 +201,17 @@ pub const PATTERNS: &[Definition] = &[
     ),
 ];
 
-pub fn field(c: &mut Canvas, s: &Settings, channel: Color) {
-    c.clear(channel.at_level(s.level()));
+pub fn field(canvas: &mut Canvas, settings: &Settings, channel: Color) {
+    canvas.clear(channel.at_level(settings.level()));
 }
 
 /// A checkerboard of `cells` boxes each way.
-pub fn boxes(c: &mut Canvas, s: &Settings) {
-    let (cells, tone, [width, height]) = (s.whole("cells"), s.two_tone(), c.size());
+pub fn boxes(canvas: &mut Canvas, settings: &Settings) {
+    let cells = settings.whole("cells");
+    let tone = settings.two_tone();
+    let [width, height] = canvas.size();
     for row in 0..cells {
-        c.columns(part(row, cells, height), |x| {
+        canvas.columns(part(row, cells, height), |x| {
             tone((x * cells / width + row) % 2 == 0)
         });
     }
@@ -209,17 +221,19 @@ fn ramp_level(at: i32, length: i32, max: u8) -> u8 {
     (at * (i32::from(max) + 1) / length) as u8
 }
 
-fn ramp(c: &mut Canvas, s: &Settings, channel: Color) {
-    let max = c.max_level();
-    c.along(s.direction(), |at, length| {
+fn ramp(canvas: &mut Canvas, settings: &Settings, channel: Color) {
+    let max = canvas.max_level();
+    canvas.along(settings.direction(), |at, length| {
         channel.at_level(ramp_level(at, length, max))
     });
 }
 
-fn color_ramps(c: &mut Canvas, s: &Settings) {
-    let (max, inverted, [width, height]) = (c.max_level(), s.inverted(), c.size());
+fn color_ramps(canvas: &mut Canvas, settings: &Settings) {
+    let max = canvas.max_level();
+    let inverted = settings.inverted();
+    let [width, height] = canvas.size();
     for (band, channel) in (0..).zip([Color::RED, Color::GREEN, Color::BLUE, Color::WHITE]) {
-        c.columns(part(band, 4, height), |x| {
+        canvas.columns(part(band, 4, height), |x| {
             let level = ramp_level(x, width, max);
             channel.at_level(if inverted { max - level } else { level })
         });
@@ -228,22 +242,23 @@ fn color_ramps(c: &mut Canvas, s: &Settings) {
 
 /// A row of patches across the middle of the canvas, each with a label under it. On a dual-scan
 /// panel no label shares a scan line with a patch, which would multiply the rows to store.
-fn patches(c: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
-    let (count, [width, height]) = (patches.len() as i32, c.size());
+fn patches(canvas: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
+    let count = patches.len() as i32;
+    let [width, height] = canvas.size();
     let room = [width / count * 7 / 8, height / 8];
     let scales = patches
         .iter()
-        .map(|(_, label)| Canvas::scale_to_fit(label, room, c.label_scale()));
+        .map(|(_, label)| Canvas::scale_to_fit(label, room, canvas.label_scale()));
     let scale = scales.min().unwrap_or(1);
     for (index, (levels, label)) in (0..).zip(patches) {
         let cell = part(index, count, width);
         let margin = (cell.end - cell.start) / 4;
-        c.rect(
+        canvas.rect(
             cell.start + margin..cell.end - margin,
             height * 3 / 8..height * 5 / 8,
             *levels,
         );
-        c.centred_text(
+        canvas.centred_text(
             label,
             [(cell.start + cell.end) / 2, height * 3 / 4],
             scale,
@@ -252,53 +267,70 @@ fn patches(c: &mut Canvas, patches: &[(Levels, String)], ink: Levels) {
     }
 }
 
-fn near(c: &mut Canvas, s: &Settings, end: u8) {
-    let (max, channel) = (c.max_level(), s.channel());
-    c.clear(channel.at_level(end));
-    let levels = (1..=max.min(s.whole("count") as u8)).map(|distance| distance.abs_diff(end));
+fn near(canvas: &mut Canvas, settings: &Settings, end: u8) {
+    let max = canvas.max_level();
+    let channel = settings.channel();
+    canvas.clear(channel.at_level(end));
+    let levels =
+        (1..=max.min(settings.whole("count") as u8)).map(|distance| distance.abs_diff(end));
     let row: Vec<_> = levels
         .map(|level| (channel.at_level(level), level.to_string()))
         .collect();
     // Bright labels would dazzle an eye that looks for faint patches.
     patches(
-        c,
+        canvas,
         &row,
         channel.at_level(if end == 0 { max.div_ceil(2) } else { 0 }),
     );
 }
 
-fn gamma_match(c: &mut Canvas, s: &Settings) {
-    let (max, channel, count) = (c.max_level(), s.channel(), s.whole("count"));
-    let (from, to, full) = (s.number("from"), s.number("to"), channel.at_level(max));
+fn gamma_match(canvas: &mut Canvas, settings: &Settings) {
+    let max = canvas.max_level();
+    let channel = settings.channel();
+    let count = settings.whole("count");
+    let from = settings.number("from");
+    let to = settings.number("to");
+    let full = channel.at_level(max);
     // Rows and not columns, which a slow source driver would not bring to full level.
-    c.repeating(2, |_, y| if y == 0 { full } else { [0; 3] });
-    c.rect(0..c.width, c.height * 11 / 16..c.height * 13 / 16, [0; 3]);
+    canvas.repeating(2, |_, y| if y == 0 { full } else { [0; 3] });
+    canvas.rect(
+        0..canvas.width,
+        canvas.height * 11 / 16..canvas.height * 13 / 16,
+        [0; 3],
+    );
     let patch = |index: i32| {
         let gamma = from + (to - from) * f64::from(index) / f64::from(count - 1);
         let level = (f64::from(max) * 0.5_f64.powf(1.0 / gamma)).round() as u8;
         (channel.at_level(level), format!("{gamma:.2}"))
     };
-    patches(c, &(0..count).map(patch).collect::<Vec<_>>(), full);
+    patches(canvas, &(0..count).map(patch).collect::<Vec<_>>(), full);
 }
 
-fn bars(c: &mut Canvas, s: &Settings) {
-    let bars = BARS.map(|bar| bar.at_level(s.level()));
-    c.along(s.direction(), |at, length| bars[(8 * at / length) as usize]);
+fn bars(canvas: &mut Canvas, settings: &Settings) {
+    let bars = BARS.map(|bar| bar.at_level(settings.level()));
+    canvas.along(settings.direction(), |at, length| {
+        bars[(8 * at / length) as usize]
+    });
 }
 
-fn smpte_bars(c: &mut Canvas, s: &Settings) {
-    let (level, [width, height]) = (s.level(), c.size());
+fn smpte_bars(canvas: &mut Canvas, settings: &Settings) {
+    let level = settings.level();
+    let [width, height] = canvas.size();
     let bar = |x: i32| (7 * x / width) as usize;
-    c.columns(0..height * 2 / 3, |x| BARS[bar(x)].at_level(level));
-    c.columns(height * 2 / 3..height * 3 / 4, |x| {
+    canvas.columns(0..height * 2 / 3, |x| BARS[bar(x)].at_level(level));
+    canvas.columns(height * 2 / 3..height * 3 / 4, |x| {
         BARS[6 - bar(x)].at_level(if bar(x) % 2 == 0 { level } else { 0 })
     });
     // In 84ths of the width: −I, white and +Q, then two steps above black. A panel has none below.
-    let bits = c.panel.level_bits();
-    let faint =
-        |value: u8, least: u8| [(value >> (8 - bits)).max(least).min(c.panel.max_level()); 3];
-    let (two_percent, four_percent) = (faint(5, 1), faint(10, 2));
-    c.columns(height * 3 / 4..height, |x| match 84 * x / width {
+    let bits = canvas.panel.level_bits();
+    let faint = |value: u8, least: u8| {
+        [(value >> (8 - bits))
+            .max(least)
+            .min(canvas.panel.max_level()); 3]
+    };
+    let two_percent = faint(5, 1);
+    let four_percent = faint(10, 2);
+    canvas.columns(height * 3 / 4..height, |x| match 84 * x / width {
         0..15 => Color([0, 33, 76]).levels(bits),
         15..30 => Color::WHITE.levels(bits),
         30..45 => Color([50, 0, 106]).levels(bits),
@@ -308,22 +340,27 @@ fn smpte_bars(c: &mut Canvas, s: &Settings) {
     });
 }
 
-fn measuring_points(c: &mut Canvas, s: &Settings) {
-    let (optical, pitch) = (&c.panel.optical, c.panel.pixel_pitch_mm());
+fn measuring_points(canvas: &mut Canvas, settings: &Settings) {
+    let optical = &canvas.panel.optical;
+    let pitch = canvas.panel.pixel_pitch_mm();
     // The ring stands clear of the spot, so that the meter sees only the field.
     let inner_mm = optical.spot_mm / 2.0 + 1.0;
     let outer_mm = inner_mm + 0.6;
-    let (ring_mm2, ring) = (inner_mm.powi(2)..outer_mm.powi(2), s.ground());
-    c.clear(s.ink());
+    let ring_mm2 = inner_mm.powi(2)..outer_mm.powi(2);
+    let ring = settings.ground();
+    canvas.clear(settings.ink());
     for point in optical.measuring_points.value() {
-        let centre = [point.x * f64::from(c.width), point.y * f64::from(c.height)];
+        let centre = [
+            point.x * f64::from(canvas.width),
+            point.y * f64::from(canvas.height),
+        ];
         let pitch_mm = [pitch.width, pitch.height];
         let reach = pitch_mm.map(|pitch_mm| (outer_mm / pitch_mm).min(8192.0) as i32 + 2);
         let corner = [0, 1].map(|axis| centre[axis] as i32 - reach[axis]);
         let off_mm = |axis: usize, at: u32| {
             (f64::from(corner[axis] + at as i32) + 0.5 - centre[axis]) * pitch_mm[axis]
         };
-        c.blend(corner, reach.map(|reach| 2 * reach + 1), |x, y, pixel| {
+        canvas.blend(corner, reach.map(|reach| 2 * reach + 1), |x, y, pixel| {
             if ring_mm2.contains(&(off_mm(0, x).powi(2) + off_mm(1, y).powi(2))) {
                 *pixel = ring;
             }

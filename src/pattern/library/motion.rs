@@ -18,11 +18,13 @@ pub const PATTERNS: &[Definition] = &[
         "moving-bar",
         "A bar at a steady speed: its trail shows slow response, and a kink shows tearing",
         &[whole("width", "Of the bar, in pixels", 32, [1, 2048]), STEP, direction("right"), hold(1), INK, GROUND],
-        |c, s| {
+        |canvas, settings| {
             // The lap is a whole number of steps, so the speed is even across the loop's end.
-            let (width, step, tone) = (s.whole("width"), s.whole("step"), s.two_tone());
-            let lap = bar_steps(s, c.size()) * step;
-            c.along(s.direction(), |at, _| tone((at - s.index * step).rem_euclid(lap) < width));
+            let width = settings.whole("width");
+            let step = settings.whole("step");
+            let tone = settings.two_tone();
+            let lap = bar_steps(settings, canvas.size()) * step;
+            canvas.along(settings.direction(), |at, _| tone((at - settings.index * step).rem_euclid(lap) < width));
         },
     )
     .moving(bar_steps),
@@ -30,23 +32,23 @@ pub const PATTERNS: &[Definition] = &[
         "scroll",
         "A scrolling checkerboard: follow it with your eyes, and look for smeared edges and stutter",
         &[whole("size", "Of a square, in pixels", 40, [1, 512]), STEP, direction("left"), hold(1), INK, GROUND],
-        |c, s| {
-            let direction = s.direction();
-            let travel = s.index * s.whole("step") * if direction.reversed { 1 } else { -1 };
-            checker(c, s, if direction.vertical { [0, travel] } else { [travel, 0] });
+        |canvas, settings| {
+            let direction = settings.direction();
+            let travel = settings.index * settings.whole("step") * if direction.reversed { 1 } else { -1 };
+            checker(canvas, settings, if direction.vertical { [0, travel] } else { [travel, 0] });
         },
     )
-    .moving(|s, _| {
-        let period = 2 * s.whole("size");
-        period / greatest_common_divisor(period as u64, s.whole("step") as u64) as i32
+    .moving(|settings, _| {
+        let period = 2 * settings.whole("size");
+        period / greatest_common_divisor(period as u64, settings.whole("step") as u64) as i32
     }),
 ];
 
-pub fn flash(c: &mut Canvas, s: &Settings) {
-    c.clear(s.two_tone()(s.index == 0));
+pub fn flash(canvas: &mut Canvas, settings: &Settings) {
+    canvas.clear(settings.two_tone()(settings.index == 0));
 }
 
-fn bar_steps(s: &Settings, size: [i32; 2]) -> i32 {
-    let step = s.whole("step");
-    (size[usize::from(s.direction().vertical)] + step - 1) / step
+fn bar_steps(settings: &Settings, size: [i32; 2]) -> i32 {
+    let step = settings.whole("step");
+    (size[usize::from(settings.direction().vertical)] + step - 1) / step
 }
