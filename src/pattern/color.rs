@@ -39,10 +39,21 @@ impl Color {
     }
 }
 
+/// Text that names no colour.
+#[derive(Debug, thiserror::Error)]
+#[error("{0:?} is no colour; write a name such as red, a gray from 0 to 255, R,G,B or #rrggbb")]
+pub(super) struct NoColor(String);
+
 impl FromStr for Color {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        Self::parse(text).map_err(|error| error.to_string())
+    }
+}
+
+impl Color {
+    pub(super) fn parse(text: &str) -> Result<Self, NoColor> {
         let typed = text.trim().to_lowercase().replace("grey", "gray");
         let named = NAMED.iter().find(|(name, _)| *name == typed);
         let hex = || {
@@ -65,11 +76,7 @@ impl FromStr for Color {
             .map(|(_, color)| color.0)
             .or_else(hex)
             .or_else(numbers);
-        rgb.map(Self).ok_or_else(|| {
-            format!(
-                "{text:?} is no colour; write a name such as red, a gray from 0 to 255, R,G,B or #rrggbb"
-            )
-        })
+        rgb.map(Self).ok_or_else(|| NoColor(text.to_owned()))
     }
 }
 

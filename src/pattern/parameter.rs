@@ -1,5 +1,6 @@
 //! What can be set on a pattern.
 
+use super::color::NoColor;
 use super::{Color, Value};
 use crate::numbers::parse_number;
 
@@ -47,11 +48,20 @@ impl Parameter {
     }
 }
 
+/// Text that is no value of a parameter. Each message follows the parameter's name.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ValueError {
+    #[error(transparent)]
+    Color(#[from] NoColor),
+    #[error("must be {kind}, not {text:?}")]
+    NotTaken { kind: Kind, text: String },
+}
+
 impl Kind {
-    /// The value that `text` stands for, or what it should have been.
-    pub(super) fn parse(self, text: &str) -> Result<Value, String> {
+    /// The value that `text` stands for.
+    pub(super) fn parse(self, text: &str) -> Result<Value, ValueError> {
         let value = match self {
-            Self::Color => return text.parse().map(Value::Color),
+            Self::Color => return Ok(Value::Color(Color::parse(text)?)),
             Self::Choice(choices) => {
                 let found = choices.iter().find(|c| c.eq_ignore_ascii_case(text));
                 found.map(|&choice| Value::Choice(choice))
@@ -60,7 +70,10 @@ impl Kind {
         };
         value
             .filter(|&value| self.takes(value))
-            .ok_or_else(|| format!("must be {self}, not {text:?}"))
+            .ok_or_else(|| ValueError::NotTaken {
+                kind: self,
+                text: text.to_owned(),
+            })
     }
 
     fn takes(self, value: Value) -> bool {

@@ -191,10 +191,19 @@ struct StepFields {
     layers: Option<Layers>,
 }
 
-impl TryFrom<StepFields> for Step {
-    type Error = String;
+/// Why the fields in a file make no step. Each variant holds the step's name.
+#[derive(Debug, thiserror::Error)]
+pub enum FieldsError {
+    #[error("step {0:?} needs exactly one of pattern, picture and layers")]
+    Content(String),
+    #[error("step {0:?}: dwell_s must be from 0 to {MAX_DWELL_S}")]
+    Dwell(String),
+}
 
-    fn try_from(fields: StepFields) -> Result<Self, String> {
+impl TryFrom<StepFields> for Step {
+    type Error = FieldsError;
+
+    fn try_from(fields: StepFields) -> Result<Self, FieldsError> {
         let StepFields {
             name,
             dwell_s,
@@ -206,16 +215,10 @@ impl TryFrom<StepFields> for Step {
             (Some(pattern), None, None) => Content::Pattern(pattern),
             (None, Some(picture), None) => Content::Picture(picture),
             (None, None, Some(layers)) => Content::Layers(layers),
-            _ => {
-                return Err(format!(
-                    "step {name:?} needs exactly one of pattern, picture and layers"
-                ));
-            }
+            _ => return Err(FieldsError::Content(name)),
         };
         if dwell_s.is_some_and(|dwell_s| !(0.0..=MAX_DWELL_S).contains(&dwell_s)) {
-            return Err(format!(
-                "step {name:?}: dwell_s must be from 0 to {MAX_DWELL_S}"
-            ));
+            return Err(FieldsError::Dwell(name));
         }
         Ok(Self {
             name,
