@@ -8,12 +8,12 @@ use crate::panel::Panel;
 /// in shares of the picture's sides. They can still be seen when the meter covers the frame.
 pub(crate) fn aiming_mark(panel: &Panel, spot: [f64; 2], label: &str) -> Frame {
     let mut canvas = Canvas::new(panel);
-    let (white, black, scale) = ([canvas.max_level(); 3], [0; 3], canvas.label_scale());
+    let white = [canvas.max_level(); 3];
+    let black = [0; 3];
+    let scale = canvas.label_scale();
     let [width, height] = canvas.size();
-    let (x, y) = (
-        (spot[0] * f64::from(width)) as i32,
-        (spot[1] * f64::from(height)) as i32,
-    );
+    let x = (spot[0] * f64::from(width)) as i32;
+    let y = (spot[1] * f64::from(height)) as i32;
     let pitch = panel.pixel_pitch_mm();
     let [across, down] = [pitch.width, pitch.height]
         .map(|pitch_mm| (panel.optical.spot_mm / pitch_mm).ceil().min(4096.0) as i32);

@@ -17,7 +17,7 @@ pub type Levels = [u8; 3];
 #[derive(Clone, Copy)]
 pub struct Direction {
     pub vertical: bool,
-    /// Leftwards or upwards.
+    /// The direction is leftwards or upwards.
     pub reversed: bool,
 }
 
@@ -29,7 +29,7 @@ pub struct Canvas<'a> {
 }
 
 impl<'a> Canvas<'a> {
-    /// Black, at the panel's size.
+    /// A black canvas of the panel's size.
     pub fn new(panel: &'a Panel) -> Self {
         Self::sized(
             panel,
@@ -37,7 +37,7 @@ impl<'a> Canvas<'a> {
         )
     }
 
-    /// Black. Neither side may be below 1.
+    /// A black canvas. Neither side may be below 1.
     pub fn sized(panel: &'a Panel, [width, height]: [i32; 2]) -> Self {
         let black: Row = vec![[0; 3]; width as usize].into();
         Self {
@@ -103,11 +103,12 @@ impl<'a> Canvas<'a> {
     /// A rectangle in the middle, of about the given size.
     pub fn centred_rect(&mut self, size: [f64; 2], levels: Levels) {
         let [width, height] = size.map(|side| side.round() as i32);
-        let (left, top) = ((self.width - width) / 2, (self.height - height) / 2);
+        let left = (self.width - width) / 2;
+        let top = (self.height - height) / 2;
         self.rect(left..left + width, top..top + height, levels);
     }
 
-    /// Drawn with a square pen, since the library's own thick lines overflow when they are long.
+    /// Draws a line with a square pen, since the library's own thick lines overflow when they are long.
     pub fn line(&mut self, from: [i32; 2], to: [i32; 2], thickness: i32, levels: Levels) {
         for point in Line::new(from.into(), to.into()).points() {
             self.square(

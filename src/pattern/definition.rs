@@ -166,7 +166,8 @@ impl Pattern {
             self.draw(&mut canvas, 0);
             return FrameLoop::new(panel, canvas.into_frame());
         };
-        let (pattern, owned) = (self.clone(), panel.clone());
+        let pattern = self.clone();
+        let owned = panel.clone();
         FrameLoop::moving(panel, count, hold_refreshes, move |index| {
             let mut canvas = Canvas::new(&owned);
             pattern.draw(&mut canvas, index);
@@ -250,7 +251,8 @@ impl Settings<'_> {
 
     /// Gives `color` for true, and `background` for false.
     pub fn two_tone(&self) -> impl Fn(bool) -> Levels + use<> {
-        let (ink, ground) = (self.ink(), self.ground());
+        let ink = self.ink();
+        let ground = self.ground();
         move |lit| if lit { ink } else { ground }
     }
 

@@ -19,6 +19,7 @@ pub struct FrameLoop {
     /// Later pictures are drawn when asked for, since a long loop would fill the memory.
     later: Option<Arc<dyn Fn(u32) -> Frame + Send + Sync>>,
     timeline: Timeline,
+    /// The panel's dots are only on or off.
     one_bit: bool,
     /// The frames change in every refresh, to make grays.
     gray: bool,
@@ -54,7 +55,8 @@ impl FrameLoop {
         timeline: Timeline,
         draw: impl Fn(u32) -> Frame + Send + Sync + 'static,
     ) -> Self {
-        let (still, count) = (Self::new(panel, draw(0)), timeline.count());
+        let still = Self::new(panel, draw(0));
+        let count = timeline.count();
         if count <= 1 {
             return still;
         }
@@ -169,7 +171,8 @@ impl FrameLoop {
 
 impl std::fmt::Debug for FrameLoop {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let (width, height) = (self.first.width(), self.first.height());
+        let width = self.first.width();
+        let height = self.first.height();
         write!(f, "{} frames of {width}×{height}", self.frame_count())
     }
 }

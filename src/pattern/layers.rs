@@ -184,7 +184,8 @@ impl Layer {
 
     fn draw(&self, canvas: &mut Canvas, picture: Option<&Fitted>, refresh: u64) {
         let (corner @ [left, top], size @ [width, height]) = self.place(canvas.size());
-        let (xs, ys) = (left..left + width, top..top + height);
+        let xs = left..left + width;
+        let ys = top..top + height;
         match self {
             Self::Rectangle {
                 color,
@@ -232,10 +233,8 @@ impl Layer {
                 } else {
                     Canvas::text
                 };
-                let (scale, levels) = (
-                    scale.map_or(canvas.label_scale(), i32::from),
-                    canvas.levels(*color),
-                );
+                let scale = scale.map_or(canvas.label_scale(), i32::from);
+                let levels = canvas.levels(*color);
                 write(canvas, text, corner, scale, levels);
             }
             Self::Picture { .. } => {
@@ -299,9 +298,11 @@ impl Layers {
                 notices.push(notice);
             }
         }
-        let (layers, owned) = (self.clone(), panel.clone());
+        let layers = self.clone();
+        let owned = panel.clone();
         Ok(FrameLoop::timed(panel, timeline.clone(), move |picture| {
-            let (mut canvas, refresh) = (Canvas::new(&owned), timeline.refreshes(picture).start);
+            let mut canvas = Canvas::new(&owned);
+            let refresh = timeline.refreshes(picture).start;
             for (index, layer) in layers.iter().enumerate() {
                 layer.draw(&mut canvas, pictures.get(&index), refresh.into());
             }
@@ -311,7 +312,8 @@ impl Layers {
 
     fn timeline_of_patterns(&self, panel: &Panel, size: [i32; 2]) -> Result<Timeline, RenderError> {
         // The loop steps whenever any layer does, and ends when all of theirs end together.
-        let (mut hold, mut refreshes) = (0, 1);
+        let mut hold = 0;
+        let mut refreshes = 1;
         for [count, its_hold] in self.iter().filter_map(|layer| layer.motion(panel, size)) {
             let lap = u64::from(count) * u64::from(its_hold);
             hold = greatest_common_divisor(hold, its_hold.into());

@@ -11,9 +11,9 @@ pub(crate) const MAX_PIXELS: i64 = 4096;
 /// Written as `12` or as `"50%"`. A negative one counts back from the right or the bottom.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Length {
-    /// On any panel.
+    /// A number of pixels, the same on any panel.
     Pixels(i16),
-    /// Of the panel's width or height, rounded down.
+    /// A share of the panel's width or height, rounded down.
     Percent(f64),
 }
 
@@ -39,7 +39,7 @@ impl Length {
         }
     }
 
-    /// In pixels, along a side of `whole` pixels.
+    /// The length in pixels, along a side of `whole` pixels.
     pub(super) fn of(self, whole: i32) -> i32 {
         let pixels = match self {
             Self::Pixels(pixels) => pixels.into(),

@@ -41,7 +41,7 @@ pub enum Fit {
 pub struct PlacedPicture {
     /// Its content decides the format, not its name.
     pub file: PathBuf,
-    /// For a picture of another size than the panel.
+    /// How a picture of another size than the panel is placed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub fit: Fit,
 }
@@ -69,7 +69,8 @@ impl Fit {
             Self::Crop if its_size != size => "scaled and cropped to",
             _ => return None,
         };
-        let ([its_width, its_height], [width, height]) = (its_size, size);
+        let [its_width, its_height] = its_size;
+        let [width, height] = size;
         Some(format!(
             "is {its_width}×{its_height}, and is {how} {width}×{height}"
         ))
@@ -77,7 +78,8 @@ impl Fit {
 
     /// `image` in a place of `size`, with its colours multiplied by their alpha.
     fn place(self, image: DynamicImage, size: [u32; 2]) -> RgbaImage {
-        let (its_size, [width, height]) = ([image.width(), image.height()], size);
+        let its_size = [image.width(), image.height()];
+        let [width, height] = size;
         let picture = match self {
             _ if its_size == size => return premultiplied(image),
             Self::Fit => scaled(image, its_size, largest_within(its_size, size)),
@@ -111,7 +113,8 @@ pub struct Fitted {
 }
 
 impl Fitted {
-    /// Neither side may be zero. An animation steps on refreshes at `refresh_hz`.
+    /// Reads the picture at `path`. Neither side of `size` may be zero.
+    /// An animation steps on refreshes at `refresh_hz`.
     pub fn load(path: &Path, fit: Fit, size: [u32; 2], refresh_hz: f64) -> Result<Self, FileError> {
         let Decoded { image, more } =
             decode(path).map_err(|error| FileError::whole(path, error))?;
@@ -200,7 +203,8 @@ fn times(value: u8, alpha: u8) -> u8 {
     ((u16::from(value) * u16::from(alpha) + 127) / 255) as u8
 }
 
-/// Done before any scaling, so that hidden colours cannot bleed in.
+/// `image` with its colours multiplied by their alpha. This comes before any scaling, so
+/// that hidden colours cannot bleed in.
 fn premultiplied(image: DynamicImage) -> RgbaImage {
     let color = image.color();
     let mut pixels = if color.bytes_per_pixel() > color.channel_count() {

@@ -18,7 +18,7 @@ static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/patterns");
 #[serde(deny_unknown_fields)]
 pub struct PatternSet {
     version: Version<1>,
-    /// What it is for.
+    /// What the set is for.
     #[serde(default, skip_serializing_if = "is_default")]
     pub description: String,
     /// The steps.
@@ -88,7 +88,8 @@ impl PatternSet {
 
     /// Writes a set file, atomically. Pictures in or below its folder are named relative to it.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
-        let (mut portable, folder) = (self.clone(), folder_of(path));
+        let mut portable = self.clone();
+        let folder = folder_of(path);
         for file in portable.files_mut() {
             let resolved = file.canonicalize().unwrap_or_else(|_| file.clone());
             if let Ok(relative) = file

@@ -110,7 +110,10 @@ impl From<Pattern> for Step {
 impl Content {
     /// The same thing as layers, to which more can be added.
     pub fn to_layers(&self) -> Layers {
-        let (x, y, width, height) = (Length::default(), Length::default(), None, None);
+        let x = Length::default();
+        let y = Length::default();
+        let width = None;
+        let height = None;
         Layers(match self.clone() {
             Self::Pattern(pattern) => vec![Layer::Pattern {
                 pattern,

@@ -11,7 +11,8 @@ const TEXTURE_PIXELS: u32 = 8;
 /// `picture` within `bounds`. Scaling would turn a fine texture to flat gray, so that is shown
 /// magnified instead.
 pub fn thumbnail(picture: &Frame, bounds: [u32; 2]) -> RgbImage {
-    let (its_width, its_height) = (picture.width(), picture.height());
+    let its_width = picture.width();
+    let its_height = picture.height();
     let [width, height] = largest_within([its_width, its_height], bounds);
     let pixel = |x, y| picture.pixel(x, y).map(|level| picture.widen(level)).into();
     if is_texture(picture) || is_noise(picture) {
@@ -27,7 +28,8 @@ pub fn thumbnail(picture: &Frame, bounds: [u32; 2]) -> RgbImage {
     let span =
         |n: u32, from: u32, to: u32| n * to / from..((n + 1) * to / from).max(n * to / from + 1);
     RgbImage::from_fn(width, height, |x, y| {
-        let (xs, ys) = (span(x, width, its_width), span(y, height, its_height));
+        let xs = span(x, width, its_width);
+        let ys = span(y, height, its_height);
         let count = (xs.len() * ys.len()) as u64;
         let levels = ys.flat_map(|y| &picture.row(y)[xs.start as usize..xs.end as usize]);
         let sums = levels.fold([0; 3], |sums, levels| {

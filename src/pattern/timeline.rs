@@ -81,7 +81,8 @@ impl Timeline {
     /// The loop that steps whenever any of `parts` does, and ends when they all end together.
     /// `None` if that takes more than `max_count` pictures.
     pub fn joint(parts: &[Self], max_count: u32) -> Option<Self> {
-        let (mut ends, mut refresh) = (Vec::new(), 0);
+        let mut ends = Vec::new();
+        let mut refresh = 0;
         while ends.len() < max_count as usize {
             refresh = parts.iter().map(|part| part.next_change(refresh)).min()?;
             ends.push(u32::try_from(refresh).ok()?);

@@ -33,7 +33,8 @@ pub(super) fn decode(mut file: Vec<u8>, allows: fn(u32, u32) -> bool) -> Option<
     let DecodingResult::U8(packed) = decoder.read_image().ok()? else {
         return None;
     };
-    let (row_bytes, levels) = ((width as usize * samples * bits).div_ceil(8), 1 << bits);
+    let row_bytes = (width as usize * samples * bits).div_ceil(8);
+    let levels = 1 << bits;
     let is_whole = packed.len() >= row_bytes * height as usize
         && palette
             .as_ref()
