@@ -18,11 +18,11 @@ const MAX_LATENESS: Duration = Duration::from_millis(250);
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub frames_in: u64,
-    /// Its format, and the size of its frames.
+    /// The source's format, and the size of its frames.
     pub kind: Option<(Format, [u32; 2])>,
-    /// What had to be assumed of it, or is left out.
+    /// What had to be assumed of the source, or is left out.
     pub remarks: Vec<String>,
-    /// How it has ended. Its last frames may yet have to be taken.
+    /// How the source has ended. Its last frames may yet have to be taken.
     pub end: Option<Result<(), StreamError>>,
 }
 
@@ -81,8 +81,9 @@ impl Feed {
             changed: Condvar::new(),
             wake: Box::new(wake),
         });
-        let (name, for_reading, for_preparing) =
-            (source.name.clone(), shared.clone(), shared.clone());
+        let name = source.name.clone();
+        let for_reading = shared.clone();
+        let for_preparing = shared.clone();
         std::thread::spawn(move || {
             let end = for_reading.read(source, options);
             for_reading.change(|state| state.reading.end = Some(end));
@@ -175,7 +176,10 @@ impl Feed {
     /// How the source has ended, once its last frame has been taken.
     pub(crate) fn end(&self) -> Option<Result<(), StreamError>> {
         let state = self.shared.lock();
-        state.reading.end.clone().filter(|_| state.is_drained())
+        if !state.is_drained() {
+            return None;
+        }
+        state.reading.end.clone()
     }
 }
 
@@ -213,7 +217,7 @@ impl Shared {
         self.changed.notify_all();
     }
 
-    /// `None` once the feed has been dropped.
+    /// Waits for `is_met`, and returns the locked state, or `None` once the feed has been dropped.
     fn wait_until(&self, is_met: impl Fn(&State) -> bool) -> Option<MutexGuard<'_, State>> {
         let waited = self
             .changed
@@ -251,7 +255,9 @@ impl Shared {
             }
             let options = self.lock().options;
             let frame_time = options.frame_time.or(frame.duration);
-            if let Some(due) = due.filter(|_| frame_time.is_some()) {
+            if let Some(due) = due
+                && frame_time.is_some()
+            {
                 self.sleep_until(due);
             }
             // With no rate to play at, a file would be over before its second frame was shown.
@@ -267,7 +273,8 @@ impl Shared {
                     Some((film.format(), [frame.image.width(), frame.image.height()]));
                 state.reading.remarks = remarks(&film, first_options);
             }
-            (state.image, state.is_image_new) = (Some(Arc::new(frame.image)), true);
+            state.image = Some(Arc::new(frame.image));
+            state.is_image_new = true;
             drop(state);
             self.changed.notify_all();
 
@@ -286,17 +293,22 @@ impl Shared {
         let is_due =
             |state: &State| state.has_work() && (!state.is_holding_back || state.ready.is_none());
         while let Some(mut state) = self.wait_until(is_due) {
-            if std::mem::take(&mut state.is_aim_new) {
+            if state.is_aim_new {
+                state.is_aim_new = false;
                 preparer = Preparer::new(state.aim.clone());
             }
-            (state.is_image_new, state.is_preparing) = (false, true);
+            state.is_image_new = false;
+            state.is_preparing = true;
             let number = state.reading.frames_in;
             let image = state.image.clone();
             let rotation = state.options.rotation;
             drop(state);
             self.changed.notify_all();
             let prepared = image.map(|image| preparer.prepare(number, &rotation.turn(&image)));
-            self.change(|state| (state.ready, state.is_preparing) = (prepared, false));
+            self.change(|state| {
+                state.ready = prepared;
+                state.is_preparing = false;
+            });
             (self.wake)();
         }
     }

@@ -43,7 +43,7 @@ pub struct Options {
     pub frame_time: Option<Duration>,
     /// The source is held back, and no frame is dropped.
     pub every_frame: bool,
-    /// For frames of another size than the panel.
+    /// How frames of another size than the panel are placed.
     pub fit: Fit,
     /// A frame that is too large is reduced, and not refused.
     pub reduce: bool,
@@ -72,9 +72,9 @@ pub enum StreamError {
          it must fit beside the next, or the panel would flash black between the two"
     )]
     TooLarge {
-        /// Counted from 1.
+        /// The frame's place in the source, counted from 1.
         number: u64,
-        /// What it takes.
+        /// The memory that the frame takes.
         needed_bytes: u64,
         /// Half of the bridge's memory.
         room_bytes: u64,

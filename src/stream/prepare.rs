@@ -36,7 +36,7 @@ impl PartialEq for Aim {
 
 #[derive(Clone)]
 pub struct Prepared {
-    /// Its place in the source, counted from 1.
+    /// The frame's place in the source, counted from 1.
     pub number: u64,
     /// A frame that is like the one before it has the same picture.
     pub picture: Picture,
@@ -49,7 +49,7 @@ pub struct Prepared {
 
 pub struct Preparer {
     pub aim: Aim,
-    /// It is there while frames are being reduced.
+    /// What keeps still parts from shimmering. It is there only while frames are being reduced.
     steady: Option<Steady>,
     last: Option<(Frame, Prepared)>,
 }
@@ -113,15 +113,17 @@ impl Preparer {
             self.steady = None;
             return prepared(exact, Ok(encoded), false);
         }
-        if *reduce
-            && let steady = self
+        if *reduce {
+            let steady = self
                 .steady
-                .get_or_insert_with(|| Steady::new(panel, room_bytes))
-            && let Some(reduced) = steady.reduce(profile.as_driven(panel, exact.clone()).picture())
-            && let reduced = FrameLoop::new(panel, reduced)
-            && let Ok(encoded) = profile.store_within(panel, &reduced, room_bytes)
-        {
-            return prepared(reduced, Ok(encoded), true);
+                .get_or_insert_with(|| Steady::new(panel, room_bytes));
+            let driven = profile.as_driven(panel, exact.clone());
+            let reduced = steady.reduce(driven.picture());
+            if let Some(reduced) = reduced.map(|frame| FrameLoop::new(panel, frame))
+                && let Ok(encoded) = profile.store_within(panel, &reduced, room_bytes)
+            {
+                return prepared(reduced, Ok(encoded), true);
+            }
         }
         let needed_bytes = profile.footprint_bytes(panel, &exact);
         prepared(

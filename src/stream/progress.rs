@@ -12,15 +12,15 @@ const WINDOW: Duration = Duration::from_secs(2);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Counts {
-    /// Those that were read whole.
+    /// The frames that were read whole.
     pub frames_in: u64,
-    /// Those that the bridge has confirmed.
+    /// The frames that the bridge has confirmed.
     pub frames_shown: u64,
-    /// Those that a newer one has overtaken.
+    /// The frames that a newer one has overtaken.
     pub frames_dropped: u64,
-    /// Those of the shown ones that were reduced.
+    /// The shown frames that were reduced.
     pub frames_reduced: u64,
-    /// All bytes written to the port for them, framing included.
+    /// All bytes written to the port for frames, framing included.
     pub picture_bytes: u64,
 }
 

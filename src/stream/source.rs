@@ -23,7 +23,8 @@ impl Source {
         if path == Path::new("-") {
             return Self::standard_input();
         }
-        let (name, owned) = (path.display().to_string(), path.to_owned());
+        let name = path.display().to_string();
+        let owned = path.to_owned();
         let refuse = |cause: String| StreamError::Source(format!("{name}: {cause}"));
         let found = path
             .metadata()
