@@ -53,7 +53,7 @@ impl Source {
         pictures.chain(self.choice.set.clone()).collect()
     }
 
-    /// At least one step.
+    /// The steps that the flags name. There is at least one.
     pub fn steps(&self) -> Result<Vec<Step>, Failure> {
         let mut steps = match &self.choice {
             Choice {
@@ -87,7 +87,9 @@ impl Source {
                 ]
             }
         };
-        steps.iter_mut().for_each(|step| step.reduce |= self.reduce);
+        for step in &mut steps {
+            step.reduce |= self.reduce;
+        }
         Ok(steps)
     }
 

@@ -12,7 +12,8 @@ use crate::pattern::film::FILM_EXTENSIONS;
 use crate::pattern::{FrameLoop, Picture};
 use crate::stream::{Aim, Counts, Feed, Meter, Options, Prepared, Reading, Source, StreamError};
 
-/// As many as come during the longest upload. Any of them may be the one that is under way.
+/// The most frames that are kept until the bridge confirms one: as many as come during the longest
+/// upload, since any of them may be the one that is under way.
 const UNCONFIRMED_FRAMES: usize = 64;
 /// The rates are looked at this often while they fall to nothing.
 const RATE_PERIOD: Duration = Duration::from_millis(500);
@@ -137,7 +138,7 @@ impl Workbench {
     pub fn stream_in_view(&self) -> Option<&LiveStream> {
         let is_taken = matches!(self.settings.tab, Tab::Inspect | Tab::Measure)
             || self.instruments.acquisition().is_some();
-        self.stream().filter(|_| !is_taken)
+        if is_taken { None } else { self.stream() }
     }
 
     /// Whether frames are coming, and the bridge has been confirming them.
@@ -164,7 +165,8 @@ impl Workbench {
                 );
             }
             (StreamCommand::Restart, Some(stream)) if stream.can_restart() => {
-                let (path, options) = (stream.path.clone(), stream.options);
+                let path = stream.path.clone();
+                let options = stream.options;
                 self.start_stream(path, options);
             }
             (StreamCommand::Adjust(options), Some(stream)) => {
@@ -215,7 +217,8 @@ impl Workbench {
         let Some(aim) = self.stream().map(|stream| self.aim(stream.options)) else {
             return;
         };
-        let (now, report) = (self.now(), self.connection.report());
+        let now = self.now();
+        let report = self.connection.report();
         let is_connecting = report.identity.is_none() && report.error.is_none();
         let is_sent = self.picture_to_send().is_some()
             && self.stream_in_view().is_some()
@@ -231,9 +234,13 @@ impl Workbench {
         if stream.frame.is_some() && (!is_awaited || report.error.is_some()) {
             stream.feed.roll();
         }
-        if !(is_awaited && stream.feed.is_holding_back())
-            && let Some(frame) = stream.feed.take(Duration::ZERO)
-        {
+        let must_wait = is_awaited && stream.feed.is_holding_back();
+        let next = if must_wait {
+            None
+        } else {
+            stream.feed.take(Duration::ZERO)
+        };
+        if let Some(frame) = next {
             if stream.unconfirmed.len() == UNCONFIRMED_FRAMES {
                 stream.unconfirmed.pop_front();
             }

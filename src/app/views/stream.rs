@@ -81,7 +81,8 @@ fn figures(ui: &mut Ui, bench: &Workbench, stream: &LiveStream) {
         Some((format, [width, height])) => format!("{format}  ·  {width} × {height}  ·  {state}"),
         None => capitalised(state),
     });
-    let (counts, [fps, bytes_per_s]) = (stream.counts(), stream.rates(bench.now()));
+    let counts = stream.counts();
+    let [fps, bytes_per_s] = stream.rates(bench.now());
     let rate = if bench.connection().is_live() {
         format!("{fps:.1} frames/s, {}/s", DecimalBytes(bytes_per_s as u64))
     } else {
