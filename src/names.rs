@@ -6,30 +6,45 @@
 pub struct UnknownName {
     kind: &'static str,
     name: String,
-    hint: String,
+    hint: Hint,
+}
+
+/// The known names that an error offers in place of an unknown one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Hint {
+    /// These names are so near that the unknown one is likely a slip.
+    Near(Vec<String>),
+    /// No name is near, so all are listed.
+    All(Vec<String>),
+}
+
+impl std::fmt::Display for Hint {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Near(names) => write!(f, "did you mean {}?", names.join(" or ")),
+            Self::All(names) => write!(f, "choose from {}", names.join(", ")),
+        }
+    }
 }
 
 impl UnknownName {
     /// Suggests the `known` names near to `name`, or lists them all if none is.
     pub fn new<'a>(kind: &'static str, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
         let typed = name.trim().to_lowercase();
-        let known: Vec<&str> = known.collect();
+        let known: Vec<String> = known.map(str::to_owned).collect();
         let likeness = |known: &str| match known.to_lowercase() {
             known if typed.len() > 2 && known.contains(&typed) => 1.0,
             known => strsim::normalized_damerau_levenshtein(&typed, &known),
         };
-        let mut near: Vec<&str> = known
-            .iter()
-            .copied()
-            .filter(|k| likeness(k) >= 0.6)
-            .collect();
+        let mut near = known.clone();
+        near.retain(|name| likeness(name) >= 0.6);
         near.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
         let best = near.first().map_or(0.0, |best| likeness(best));
-        near.retain(|k| likeness(k) > best - 0.1);
+        near.retain(|name| likeness(name) > best - 0.1);
         let hint = if near.is_empty() {
-            format!("choose from {}", known.join(", "))
+            Hint::All(known)
         } else {
-            format!("did you mean {}?", near.join(" or "))
+            Hint::Near(near)
         };
         Self {
             kind,
@@ -38,9 +53,9 @@ impl UnknownName {
         }
     }
 
-    /// Whether it is near enough to a known name to be a slip.
+    /// Whether the unknown name is near enough to a known one to be a slip.
     pub(crate) fn has_suggestion(&self) -> bool {
-        self.hint.ends_with('?')
+        matches!(self.hint, Hint::Near(_))
     }
 }
 
@@ -107,4 +122,16 @@ pub(crate) fn listed_up_to(items: impl IntoIterator<Item = impl ToString>, most:
 /// A name in any spelling: `Width (mm)` and `width-mm` are both `width_mm`.
 pub(crate) fn key(text: &str) -> String {
     slug(text).replace('-', "_")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_near_name_is_a_suggestion_however_the_known_names_end() {
+        let known = ["contrast", "passed?"];
+        assert!(UnknownName::new("quantity", "contrst", known.into_iter()).has_suggestion());
+        assert!(!UnknownName::new("quantity", "weight", known.into_iter()).has_suggestion());
+    }
 }
