@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{NumberError, Unit, parse_in, parse_number, shortened};
 
+/// The unit and the range of the numbers that a box takes.
 #[derive(Clone, Debug)]
 pub struct Bounds {
     pub unit: Unit,
@@ -11,7 +12,7 @@ pub struct Bounds {
     pub is_whole: bool,
 }
 
-/// Why a box does not take a text. Each message follows the text.
+/// Why a box does not take a text. Each message is worded to follow that text.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {
     #[error(transparent)]
@@ -27,7 +28,7 @@ pub enum Refusal {
 impl Bounds {
     /// The number that `text` stands for. One that is out of range is refused, and never clamped.
     pub fn read(&self, text: &str) -> Result<f64, Refusal> {
-        let (min, max) = (*self.range.start(), *self.range.end());
+        let (min, max) = self.range.clone().into_inner();
         let converted = parse_in(text, self.unit)?;
         match parse_number(text).unwrap_or(shortened(converted)) {
             value if value < min => Err(Refusal::TooSmall(min, self.unit)),

@@ -8,7 +8,7 @@ const MONTHS: [&str; 12] = [
     "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
 ];
 
-/// Why a text is not a date. Each message follows the text's name.
+/// Why a text is not a date. Each message is worded to follow the name of that text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DateError {
     #[error("is not a date; write it as 2026-03-02")]
@@ -26,7 +26,9 @@ pub fn parse_date(text: &str) -> Result<Date, DateError> {
     match parts[..] {
         [all] if all.len() == 8 => date(&all[..4], &all[4..6], &all[6..]),
         [year, month, day, ..] if is_year(year) => {
-            date(year, month, day.split_once('t').map_or(day, |cut| cut.0))
+            // In ISO 8601, a T joins the time to the day.
+            let day = day.split_once('t').map_or(day, |(day, _time)| day);
+            date(year, month, day)
         }
         [first, second, year, ..] if is_year(year) => {
             match (date(year, second, first), date(year, first, second)) {

@@ -10,8 +10,8 @@ pub use bounds::Bounds;
 pub use date::{DateError, parse_date};
 pub use units::Unit;
 
-/// A finite number with a decimal point or comma. Spaces and apostrophes may group its digits, and
-/// so may the other mark where both appear.
+/// Reads a finite number with a decimal point or comma. Spaces and apostrophes may group its
+/// digits, and so may the other mark where both appear.
 pub fn parse_number(text: &str) -> Option<f64> {
     let text = text.trim().replace('−', "-");
     let decimal = text.rfind(['.', ',']).unwrap_or(text.len());
@@ -36,12 +36,15 @@ pub fn is_digits(text: &str) -> bool {
 pub fn doubtful_mark(number: &str) -> Option<char> {
     let number = number.trim_start_matches(['+', '-', '−']);
     let (whole, fraction) = number.split_once(['.', ','])?;
-    let doubtful = whole.len() <= 3
+    let is_doubtful = whole.len() <= 3
         && !whole.starts_with('0')
         && fraction.len() == 3
         && is_digits(whole)
         && is_digits(fraction);
-    number[whole.len()..].chars().next().filter(|_| doubtful)
+    if !is_doubtful {
+        return None;
+    }
+    number[whole.len()..].chars().next()
 }
 
 /// Drops the last bits of a calculated figure, so that (0.35 + 0.45) / 2 is on a limit of 0.4.
@@ -59,7 +62,8 @@ pub fn shortened(value: f64) -> f64 {
     format!("{value:.6e}").parse().unwrap_or(value)
 }
 
-/// Why a text is not a number in the unit that was wanted. Each message follows the text's name.
+/// Why a text is not a number in the unit that was wanted. Each message is worded to follow the
+/// name of that text.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum NumberError {
     #[error("is not a number")]
@@ -110,8 +114,10 @@ impl<'a> Figure<'a> {
 
     /// The unit that is written with the number, if any. It must measure the same as `wanted`.
     pub fn unit_like(self, wanted: Unit) -> Result<Option<Unit>, NumberError> {
-        let given = Some(self.unit).filter(|unit| !unit.is_empty());
-        given.map(|unit| wanted.alike(unit)).transpose()
+        if self.unit.is_empty() {
+            return Ok(None);
+        }
+        wanted.alike(self.unit).map(Some)
     }
 }
 

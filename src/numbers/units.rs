@@ -3,6 +3,7 @@
 use super::{NumberError, shortened, without_noise};
 use crate::names::listed;
 
+/// What a unit measures. Only units of one dimension convert into each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Dimension {
     None,
@@ -29,12 +30,12 @@ enum Dimension {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
     symbol: &'static str,
-    /// Its spellings as [`plain`] leaves them, with spaces between them.
+    /// The unit's spellings as [`plain`] leaves them, with spaces between them.
     spellings: &'static str,
     dimension: Dimension,
-    /// How many of its dimension's base unit it is.
+    /// The size of this unit in its dimension's base unit.
     size: f64,
-    /// What it reads where the base unit reads zero.
+    /// What this unit reads where the base unit reads zero, such as 32 for °F.
     zero: f64,
 }
 
@@ -56,7 +57,8 @@ const fn unit(
 /// A foot-lambert is 1/π candela on a square foot.
 const FOOT_LAMBERT_CD_M2: f64 = std::f64::consts::FRAC_1_PI / (0.3048 * 0.3048);
 
-/// Letter case tells no two of these apart, so a file in capitals reads the same.
+/// Every unit that is understood. Letter case tells no two apart, so a file in capitals reads the
+/// same.
 const UNITS: &[Unit] = {
     use Dimension::*;
     &[
@@ -177,8 +179,10 @@ impl Unit {
             });
         }
         let converted = (value - self.zero) * self.size / wanted.size + wanted.zero;
-        let converted = Some(without_noise(converted)).filter(|value| value.is_finite());
-        converted.ok_or(NumberError::NotANumber)
+        if !converted.is_finite() {
+            return Err(NumberError::NotANumber);
+        }
+        Ok(without_noise(converted))
     }
 
     /// `value` followed by this unit's symbol.
@@ -193,16 +197,17 @@ impl Unit {
             .to_owned()
     }
 
-    /// Whether it measures the same as `other`.
+    /// Whether this unit measures the same as `other`.
     pub fn is_like(self, other: Self) -> bool {
         self.dimension == other.dimension
     }
 
-    /// Whether a number in another unit of its kind would be another number.
+    /// Whether there are other units of this one's dimension, so that a bare number is in doubt.
     pub fn has_scale(self) -> bool {
         self.siblings().next().is_some()
     }
 
+    /// The other units of this one's dimension.
     fn siblings(self) -> impl Iterator<Item = Self> {
         let units = UNITS.iter().copied();
         units.filter(move |unit| unit.is_like(self) && *unit != self)
