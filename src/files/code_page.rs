@@ -6,16 +6,16 @@ use encoding_rs::{Encoding, SHIFT_JIS, WINDOWS_1252};
 /// °, ±, ², µ, Ø and ×, as Windows-1252 has them.
 const UNIT_SIGNS: [u8; 6] = [0xb0, 0xb1, 0xb2, 0xb5, 0xd8, 0xd7];
 
-/// The text, and a sentence that says what was guessed.
+/// Decodes `bytes` by a guess. Returns the text, and a sentence that says what was guessed.
 pub(super) fn guess(bytes: &[u8]) -> (String, String) {
     // No code page uses a line end inside a character, so each line can be taken on its own.
     let lines = || bytes.split_inclusive(|&byte| byte == b'\n');
     let is_foreign = |line: &&[u8]| str::from_utf8(line).is_err();
     let chunks = || bytes.utf8_chunks();
-    let sound_characters = chunks().flat_map(|chunk| chunk.valid().chars());
-    let sound = sound_characters.filter(|c| !c.is_ascii()).count();
-    let stray: usize = chunks().map(|chunk| chunk.invalid().len()).sum();
-    if sound >= stray {
+    let valid_characters = chunks().flat_map(|chunk| chunk.valid().chars());
+    let valid_count = valid_characters.filter(|c| !c.is_ascii()).count();
+    let stray_count: usize = chunks().map(|chunk| chunk.invalid().len()).sum();
+    if valid_count >= stray_count {
         let mended = chunks().map(|chunk| {
             chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
         });
@@ -53,8 +53,9 @@ fn detect(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// The detector takes a word or two of Shift_JIS for Western text. There those first bytes are
-/// quotation marks and the like, which do not come at every other place.
+/// Whether `bytes` look like a word or two of Shift_JIS, which the detector takes for Western text.
+/// In Western text its first bytes are quotation marks and the like, which do not come at every
+/// other place.
 fn is_japanese(bytes: &[u8]) -> bool {
     let is_first_byte = |byte: u8| (0x81..=0x9f).contains(&byte);
     let decoded = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);

@@ -93,10 +93,10 @@ pub fn config_folder(name: &str) -> Option<PathBuf> {
 
 /// Whether `path` ends in one of `extensions`, in any letter case.
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let its = path.extension().unwrap_or_default();
+    let extension = path.extension().unwrap_or_default();
     extensions
         .iter()
-        .any(|known| its.eq_ignore_ascii_case(known))
+        .any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// Whether `path` ends in `.ron`, in any letter case.
@@ -104,7 +104,8 @@ pub fn is_ron(path: &Path) -> bool {
     has_extension(path, &["ron"])
 }
 
-/// For `skip_serializing_if`, so that a file holds only what its author set.
+/// Whether `value` is its type's default. With `skip_serializing_if`, a file then holds only what
+/// its author set.
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

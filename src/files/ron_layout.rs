@@ -25,7 +25,8 @@ pub fn to_tidy_ron(name: &str, value: &impl Serialize) -> Result<String, ron::Er
 
 /// The items up to the bracket that closes them.
 fn items<'a>(tokens: &mut impl Iterator<Item = &'a str>) -> Vec<Item> {
-    let (mut all, mut item) = (Vec::new(), Item::default());
+    let mut all = Vec::new();
+    let mut item = Item::default();
     while let Some(token) = tokens.next() {
         match token {
             "(" => item.brackets = Some((['(', ')'], items(tokens))),
@@ -46,6 +47,7 @@ fn items<'a>(tokens: &mut impl Iterator<Item = &'a str>) -> Vec<Item> {
 }
 
 impl Item {
+    /// The item on one line.
     fn flat(&self) -> String {
         let Some(([open, close], items)) = &self.brackets else {
             return self.head.clone();
@@ -54,11 +56,13 @@ impl Item {
         format!("{}{open}{}{close}", self.head, inside.join(", "))
     }
 
+    /// Appends the item to `text`, on several lines if it is too long for one.
     fn write(&self, indent: usize, text: &mut String) {
         let flat = self.flat();
-        let long = indent + flat.chars().count() > LINE_CHARS;
-        let Some(([open, close], items)) = self.brackets.as_ref().filter(|_| long) else {
-            return text.push_str(&flat);
+        let is_long = indent + flat.chars().count() > LINE_CHARS;
+        let ([open, close], items) = match &self.brackets {
+            Some(brackets) if is_long => brackets,
+            _ => return text.push_str(&flat),
         };
         *text += &format!("{}{open}", self.head);
         if let [only] = &items[..] {

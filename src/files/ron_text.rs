@@ -49,17 +49,7 @@ pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, File
     if text.trim().is_empty() {
         return Err(FileError::whole(path, "is empty"));
     }
-
-    let mut depth = 0usize;
-    let too_deep = tokens(text).find(|&(_, token)| {
-        depth = match token {
-            "(" | "[" | "{" => depth + 1,
-            ")" | "]" | "}" => depth.saturating_sub(1),
-            _ => depth,
-        };
-        depth > MAX_NESTING
-    });
-    if let Some((offset, _)) = too_deep {
+    if let Some(offset) = first_too_deep(text) {
         let cause = format!("brackets are nested deeper than the limit of {MAX_NESTING}");
         return Err(FileError::after(path, &text[..offset], cause));
     }
@@ -77,12 +67,11 @@ pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, File
                 respelt.push(name);
             }
             None => {
-                let (line, column) = (error.span.start.line, error.span.start.col);
                 let cause = wrong_kind(&error.code).unwrap_or_else(|| error.code.to_string());
                 return Err(FileError::At {
                     path: path.to_owned(),
-                    line,
-                    column,
+                    line: error.span.start.line,
+                    column: error.span.start.col,
                     cause,
                 });
             }
@@ -90,7 +79,24 @@ pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, File
     }
 }
 
-/// All our files end in `.ron`, and are easily taken for one another.
+/// The offset of the first bracket that is nested deeper than the limit.
+fn first_too_deep(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    for (offset, token) in tokens(text) {
+        match token {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > MAX_NESTING {
+            return Some(offset);
+        }
+    }
+    None
+}
+
+/// The cause in plain words, if `error` comes of one kind of file being given for another. That
+/// happens easily, since they all end in `.ron`.
 fn wrong_kind(error: &ron::Error) -> Option<String> {
     let ron::Error::ExpectedDifferentStructName { expected, found } = error else {
         return None;
@@ -104,6 +110,7 @@ fn wrong_kind(error: &ron::Error) -> Option<String> {
     Some(format!("this is {}, where {} is needed", found?, expected?))
 }
 
+/// The name that was expected, if `error` is about one that differs from it only in letter case.
 fn proper_spelling(error: &ron::Error) -> Option<&'static str> {
     let (expected, found) = match error {
         ron::Error::NoSuchEnumVariant {
@@ -123,12 +130,14 @@ fn proper_spelling(error: &ron::Error) -> Option<&'static str> {
         .find(|name| name.eq_ignore_ascii_case(found))
 }
 
-/// Words, numbers and marks with their offsets; a string is one token, and comments are none.
+/// The words, numbers and marks of `text`, with their offsets. A string is one token, and comments
+/// are left out.
 pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut offset = 0;
     let in_word = |c: char| c.is_alphanumeric() || "_-.".contains(c);
     std::iter::from_fn(move || {
-        let (start, rest) = (offset, &text[offset..]);
+        let start = offset;
+        let rest = &text[offset..];
         let first = rest.chars().next()?;
         let through = |skip: usize, end: &str| Some(skip + rest[skip..].find(end)? + end.len());
         let hashes = rest
@@ -141,13 +150,7 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
         } else if let Some(hashes) = hashes.filter(|hashes| rest[1 + hashes..].starts_with('"')) {
             through(2 + hashes, &format!("\"{}", "#".repeat(hashes)))
         } else if first == '"' {
-            let mut escaped = false;
-            let closing = rest[1..].find(|c| {
-                let closes = c == '"' && !escaped;
-                escaped = c == '\\' && !escaped;
-                closes
-            });
-            closing.map(|closing| closing + 2)
+            string_length(rest)
         } else if in_word(first) {
             rest.find(|c| !in_word(c))
         } else {
@@ -159,11 +162,24 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     .filter(|(_, token)| !token.starts_with(|c: char| c.is_whitespace() || c == '/'))
 }
 
+/// The length of the string that `text` starts with, with its quotes, if it is ever closed.
+fn string_length(text: &str) -> Option<usize> {
+    let mut is_escaped = false;
+    for (offset, byte) in text.bytes().enumerate().skip(1) {
+        if byte == b'"' && !is_escaped {
+            return Some(offset + 1);
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    None
+}
+
 /// Writes `with` over as many bytes at `offset`, so that later errors keep their place.
 fn overwrite(text: &mut String, offset: usize, with: &str) {
     text.replace_range(offset..offset + with.len(), with);
 }
 
+/// `text` with a point for each decimal comma, and a comma for each semicolon.
 fn tidy_punctuation(text: &str) -> String {
     let mut tidy = text.to_owned();
     let is_whole = |token: &str| token.parse::<i64>().is_ok();
@@ -185,6 +201,7 @@ fn tidy_punctuation(text: &str) -> String {
     tidy
 }
 
+/// `text` with `name` in its proper letter case wherever it stands.
 fn respell(text: &str, name: &str) -> String {
     let mut respelt = text.to_owned();
     // `backlight:` is a field and `Backlight` a variant; only fields are in lower case.
@@ -200,10 +217,14 @@ fn respell(text: &str, name: &str) -> String {
 /// Where the last part of a dotted `field` path that can be found stands in `text`.
 pub(super) fn field_offset(text: &str, field: &str) -> usize {
     let mut tokens = tokens(text);
-    let found = field
-        .split('.')
-        .map_while(|name| tokens.find(|t| t.1.eq_ignore_ascii_case(name)));
-    found.last().map_or(0, |(offset, _)| offset)
+    let mut found = 0;
+    for name in field.split('.') {
+        match tokens.find(|(_, token)| token.eq_ignore_ascii_case(name)) {
+            Some((offset, _)) => found = offset,
+            None => break,
+        }
+    }
+    found
 }
 
 /// Which of `fields` comes first in `text`.

@@ -28,13 +28,11 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     if let Ok(old) = path.metadata() {
+        if old.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
         if !old.is_file() {
-            return Err(if old.is_dir() {
-                io::ErrorKind::IsADirectory
-            } else {
-                io::ErrorKind::Unsupported
-            }
-            .into());
+            return Err(io::ErrorKind::Unsupported.into());
         }
         // A rename would go through where writing is forbidden.
         if old.permissions().readonly() {
@@ -98,7 +96,8 @@ pub(crate) fn back_up(path: &Path) -> Result<PathBuf, FileError> {
     let mut backups = endings.map(|ending| path.with_added_extension(ending));
     let backup = backups.find(|backup| backup.symlink_metadata().is_err());
     let backup = backup.unwrap_or_default();
-    save(&backup, &bytes).map(|()| backup)
+    save(&backup, &bytes)?;
+    Ok(backup)
 }
 
 /// Whether both paths lead to one file, by any spelling or kind of link.

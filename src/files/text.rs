@@ -12,8 +12,8 @@ pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end `\n`.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
-    let (text, failed) = decode(&read_bytes(path, MAX_FILE_BYTES)?);
-    let Some(encoding) = failed else {
+    let (text, broken_encoding) = decode(&read_bytes(path, MAX_FILE_BYTES)?);
+    let Some(encoding) = broken_encoding else {
         return Ok(text);
     };
     let before = text
@@ -55,8 +55,8 @@ pub(crate) fn read_start(path: &Path, count: u64) -> Result<Vec<u8>, FileError> 
     Ok(bytes)
 }
 
-/// Text as a spreadsheet saves it, which may be in a code page, with what was guessed if it is.
-/// `None` if it is no text at all.
+/// Decodes text as a spreadsheet saves it, which may be in a code page. Returns the text, and a
+/// sentence if its encoding was guessed; or `None` if the bytes are no text at all.
 pub(crate) fn decode_or_guess(bytes: &[u8]) -> Option<(String, Option<String>)> {
     let (text, guess) = match decode(bytes) {
         (text, None) => (text, None),
@@ -70,7 +70,8 @@ pub(crate) fn decode_or_guess(bytes: &[u8]) -> Option<(String, Option<String>)> 
     (!text.contains('\0')).then_some((text, guess))
 }
 
-/// The text, and the encoding if some of it was not in that.
+/// Decodes UTF-8 or UTF-16. Returns the text, and also the encoding if some bytes were not valid in
+/// it.
 fn decode(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
     // These files start with ASCII, so a zero byte there gives unmarked UTF-16 away.
     let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or(match bytes {
@@ -78,8 +79,8 @@ fn decode(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     });
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
-    (with_plain_line_ends(&text), damaged.then_some(encoding))
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_bytes..]);
+    (with_plain_line_ends(&text), is_damaged.then_some(encoding))
 }
 
 /// `text` with every line ending in `\n`.
