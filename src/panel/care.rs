@@ -30,7 +30,8 @@ impl Panel {
     /// The warning if the display on `connector` has another size than this panel.
     pub(crate) fn size_mismatch(&self, connector: &Connector) -> Option<String> {
         let mode = connector.mode?;
-        let (width, height) = (mode.horizontal[0], mode.vertical[0]);
+        let width = mode.horizontal[0];
+        let height = mode.vertical[0];
         let own = self.pixels;
         ((width, height) != (own.width, own.height)).then(|| {
             format!(
@@ -40,7 +41,7 @@ impl Panel {
         })
     }
 
-    /// From the coldest to the warmest.
+    /// The datasheet's rows of VCONT, from the coldest to the warmest.
     fn vcont_rows(&self) -> Vec<AtTemperature<Rating>> {
         let bias = self.electrical.bias.as_ref();
         let mut rows = bias.map_or(Vec::new(), |bias| bias.vcont_v.clone());
@@ -48,7 +49,7 @@ impl Panel {
         rows
     }
 
-    /// The temperatures that its VCONT is known for.
+    /// The temperatures that the panel's VCONT is known for.
     pub(crate) fn vcont_known_c(&self) -> Option<RangeInclusive<f64>> {
         let rows = self.vcont_rows();
         Some(rows.first()?.at_c..=rows.last()?.at_c)
@@ -70,10 +71,13 @@ impl Panel {
     /// VCONT's range, on a straight line between the datasheet's rows. Without a temperature it is
     /// the range in a room, since that is where a bench is.
     pub(crate) fn vcont_at(&self, ambient_c: Option<f64>) -> Option<Vcont> {
-        let (rows, ambient_c) = (self.vcont_rows(), ambient_c.unwrap_or(ROOM_C));
+        let rows = self.vcont_rows();
+        let ambient_c = ambient_c.unwrap_or(ROOM_C);
         let colder = rows.iter().rfind(|row| row.at_c <= ambient_c);
         let warmer = rows.iter().find(|row| row.at_c >= ambient_c);
-        let (colder, warmer) = (colder.or(warmer)?, warmer.or(colder)?);
+        // Outside the table, its nearest row stands for both.
+        let colder = colder.or(warmer)?;
+        let warmer = warmer.unwrap_or(colder);
         let span_c = warmer.at_c - colder.at_c;
         let share = if span_c > 0.0 {
             (ambient_c - colder.at_c) / span_c

@@ -30,7 +30,8 @@ impl Panel {
     /// Validates the `text` of a panel file; `path` is for the errors.
     pub fn parse(path: &Path, text: &str) -> Result<Self, FileError> {
         let panel = files::parse_ron(path, text)?;
-        validate(&panel).map_err(|f| FileError::at_field(path, text, &f.field, &f.cause))?;
+        validate(&panel)
+            .map_err(|fault| FileError::at_field(path, text, &fault.field, &fault.cause))?;
         Ok(panel)
     }
 
@@ -51,7 +52,7 @@ impl Panel {
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub panels: Vec<Panel>,
-    /// The file of each of the user's own, by the panel's name.
+    /// The file of each of the user's own panels, by the panel's name.
     pub files: HashMap<String, PathBuf>,
     /// Files that were passed over, and why.
     pub problems: Vec<FileError>,
@@ -79,17 +80,18 @@ impl Catalog {
             .into_iter()
             .flatten()
             .flatten()
-            .map(|e| e.path())
+            .map(|entry| entry.path())
             .collect();
         paths.sort();
         for path in paths.iter().filter(|path| files::is_ron(path)) {
-            let name = catalog.add(path, Panel::load(path));
-            catalog.files.extend(name.map(|name| (name, path.clone())));
+            if let Some(name) = catalog.add(path, Panel::load(path)) {
+                catalog.files.insert(name, path.clone());
+            }
         }
         catalog
     }
 
-    /// Returns the name under which the panel was listed.
+    /// Lists `panel` and returns its name, or else notes among the problems why it is passed over.
     fn add(&mut self, path: &Path, panel: Result<Panel, FileError>) -> Option<String> {
         match panel {
             Ok(panel) if self.named(&panel.name).is_some() => {

@@ -14,30 +14,26 @@ impl TftTiming {
         self.driven.clock_mhz.unwrap_or(self.clock_mhz.typ)
     }
 
-    /// Three equal numbers are how a driver writes one value, and no clock could meet them as a limit.
+    /// The limits of the clock. Three equal numbers are none: that is how a driver writes one
+    /// value, and no real clock could meet them.
     pub(crate) fn clock_limits_mhz(&self) -> Limits {
-        let Limits { min, typ, max } = self.clock_mhz.into();
-        let is_range = min != typ || max != typ;
+        let limits @ Limits { min, typ, max } = self.clock_mhz.into();
+        if min != typ || max != typ {
+            return limits;
+        }
         Limits {
-            min: min.filter(|_| is_range),
             typ,
-            max: max.filter(|_| is_range),
+            ..Limits::default()
         }
     }
 
     /// The signals that the panel is driven with.
     pub fn scan(&self, pixels: Pixels) -> TftScan {
-        let axis = |&Blanking {
-                        sync,
-                        back_porch,
-                        front_porch,
-                    },
-                    active,
-                    sync_level| Axis {
-            sync,
-            back_porch,
+        let axis = |blanking: &Blanking, active, sync_level| Axis {
+            sync: blanking.sync,
+            back_porch: blanking.back_porch,
             active,
-            front_porch,
+            front_porch: blanking.front_porch,
             sync_level,
         };
         TftScan {
@@ -76,8 +72,8 @@ impl Panel {
             self.power
                 .value()
                 .iter()
-                .find(|s| s.rail == rail)
-                .map(|s| s.waits)
+                .find(|step| step.rail == rail)
+                .map(|step| step.waits)
         };
         Config {
             name: Config::pack_name(&self.name),

@@ -64,9 +64,9 @@ pub struct AtTemperature<Volts> {
 /// A value that a datasheet may leave open.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Sourced<T> {
-    /// The datasheet gives it.
+    /// The datasheet gives the value.
     Stated(T),
-    /// It is a reading of the datasheet, for the reason given.
+    /// The value is an interpretation of the datasheet, for the reason given.
     Inferred(T, String),
 }
 
@@ -76,7 +76,7 @@ impl<T> Sourced<T> {
         value
     }
 
-    /// Takes the user's value. If it is another, it is no longer the datasheet's.
+    /// Takes the user's `value`. If that differs from the present one, the figure becomes inferred.
     pub fn choose(&mut self, value: T)
     where
         T: PartialEq,

@@ -59,7 +59,7 @@ pub struct Panel {
     pub connectors: Vec<Connector>,
     pub straps: Vec<Strap>,
     pub backlight: Backlight,
-    /// The way up; the way down is its reverse.
+    /// The steps of powering up. Powering down takes them in reverse.
     pub power: Sourced<Vec<PowerStep>>,
     pub inspection: Option<Standard>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -225,7 +225,9 @@ impl Panel {
             size.width = grown(size.width, before.width, after.width);
             size.height = grown(size.height, before.height, after.height);
         }
-        dot_size_mm.take_if(|dot| dot.width > pitch.width || dot.height > pitch.height);
+        if dot_size_mm.is_some_and(|dot| dot.width > pitch.width || dot.height > pitch.height) {
+            *dot_size_mm = None;
+        }
     }
 
     /// The size of the picture.

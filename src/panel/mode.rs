@@ -4,7 +4,8 @@ use bridge_core::config::{Axis, Edge, Enable, Level};
 
 use super::{Blanking, Departures, Panel, Timing};
 
-/// Horizontal comes before vertical. What the source leaves unsaid is `None`.
+/// A TFT's clock, size, blanking and polarities. In each pair, horizontal comes before vertical.
+/// What the source leaves unsaid is `None`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VideoMode {
     pub clock_mhz: f64,
@@ -56,7 +57,7 @@ impl VideoMode {
         Some(panel)
     }
 
-    /// A line and a frame. A sync that has no stated polarity is active low.
+    /// The horizontal and the vertical axis. A sync that has no stated polarity is active low.
     pub fn axes(&self) -> [Axis; 2] {
         [0, 1].map(|axis| {
             let Blanking {
@@ -80,7 +81,7 @@ impl VideoMode {
         self.clock_mhz * 1e6 / (line * frame)
     }
 
-    /// As a line for `xorg.conf`.
+    /// The mode as a line for `xorg.conf`.
     pub fn modeline(&self) -> String {
         let [h, v] = self.axes();
         let figures = |axis: Axis| {

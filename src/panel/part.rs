@@ -4,6 +4,7 @@ use bridge_core::config::{Edge, Enable, Level};
 
 use super::{Blanking, CHOSEN, Notes, Panel, Sourced, Timing, VideoMode};
 
+/// One part of a timing, which is either stated or assumed as a whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimingPart {
     Clock,
@@ -28,7 +29,8 @@ impl TimingPart {
         Self::Depth,
     ];
 
-    /// As it stands in a sentence. Exports mark assumptions by this name, and imports read it back.
+    /// The part's name in a sentence. Exports mark assumptions by this name, and imports read it
+    /// back.
     pub fn name(self) -> &'static str {
         match self {
             Self::Clock => "clock",
@@ -42,7 +44,7 @@ impl TimingPart {
         }
     }
 
-    /// The note that says why it is inferred, if its own field cannot.
+    /// The note that says why this part is inferred, if its own field cannot.
     fn note(self, notes: &mut Notes) -> Option<&mut Option<String>> {
         match self {
             Self::Clock => Some(&mut notes.clock_inferred),
@@ -56,12 +58,13 @@ impl TimingPart {
 }
 
 impl Panel {
-    /// Why a TFT is driven as it is, if neither a source nor the user has said so.
+    /// The reason for the value of `part`, if neither a source nor the user has stated that value.
     pub(crate) fn assumption(&self, part: TimingPart) -> Option<&str> {
         let Timing::Tft(tft) = &self.timing else {
             return None;
         };
-        let (notes, driven) = (&self.notes, tft.driven);
+        let notes = &self.notes;
+        let driven = tft.driven;
         let reason = match part {
             TimingPart::Clock if driven.clock_mhz.is_some() => None,
             TimingPart::Hsync if driven.hsync_level.is_some() => None,
@@ -103,16 +106,14 @@ impl Panel {
         }
     }
 
-    /// What a TFT is driven with.
+    /// The value of `part` that a TFT is driven with, in words.
     pub(crate) fn part_in_words(&self, part: TimingPart) -> Option<String> {
         let mode = VideoMode::of(self)?;
-        let blanking = |Blanking {
-                            sync,
-                            back_porch,
-                            front_porch,
-                        },
-                        unit| {
-            format!("sync {sync}, back porch {back_porch}, front porch {front_porch} {unit}")
+        let blanking = |blanking: Blanking, unit| {
+            format!(
+                "sync {}, back porch {}, front porch {} {unit}",
+                blanking.sync, blanking.back_porch, blanking.front_porch
+            )
         };
         let level = |axis: usize| match mode.axes()[axis].sync_level {
             Level::Low => "active low",

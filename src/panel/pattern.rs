@@ -10,10 +10,10 @@ pub const CURRENT_CONSUMPTION: &str = "current-consumption";
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Pattern {
-    /// It is always a name from the library.
+    /// The pattern's name, which is always one from the library.
     #[serde(skip)] // Otherwise serde would want to borrow it from the file.
     pub(crate) name: &'static str,
-    /// There is one for each of its parameters, in their order.
+    /// A value for each of the pattern's parameters, in their order.
     pub(crate) values: Vec<Value>,
 }
 
@@ -36,7 +36,7 @@ impl Pattern {
         self.name
     }
 
-    /// Whether it stands for the pattern that each panel's file names.
+    /// Whether this pattern stands for the one that each panel's file names.
     pub fn is_current_consumption(&self) -> bool {
         self.name == CURRENT_CONSUMPTION
     }

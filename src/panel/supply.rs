@@ -16,9 +16,9 @@ pub struct Electrical {
     pub vdd_absolute_v: Limits,
     pub idd_ma: Limits,
     pub ripple_mv: Option<Limits>,
-    /// As a share of VDD.
+    /// The input voltage that counts as low, as a share of VDD.
     pub input_low_vdd: Limits,
-    /// As a share of VDD.
+    /// The input voltage that counts as high, as a share of VDD.
     pub input_high_vdd: Limits,
     /// The picture with which the currents are measured.
     pub current_pattern: Sourced<Pattern>,
@@ -38,7 +38,7 @@ pub struct Bias {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Backlight {
-    /// Only switched on and off.
+    /// A backlight of which nothing is known, and which is only switched on and off.
     Unknown,
     /// Bare strings that need a current source each.
     Led {

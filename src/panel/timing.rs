@@ -26,15 +26,15 @@ pub struct TftTiming {
     pub hsync_clocks: Limits,
     pub frame_lines: Limits,
     pub vsync_lines: Limits,
-    /// The period is a clock.
+    /// The time from HSYNC to the clock's edge. The period is one clock.
     pub hsync_to_clock_ns: PeriodLimits,
-    /// The period is a clock.
+    /// The set-up time of DE. The period is one clock.
     pub enable_setup_ns: PeriodLimits,
-    /// The period is a line.
+    /// The width of DE. The period is one line.
     pub enable_clocks: PeriodLimits,
-    /// The period is a line.
+    /// The time from HSYNC to DE. The period is one line.
     pub hsync_to_enable_clocks: PeriodLimits,
-    /// The period is a line less its sync pulse.
+    /// The phase of VSYNC against HSYNC. The period is one line less its sync pulse.
     pub vsync_phase_clocks: PeriodLimits,
     #[serde(default, skip_serializing_if = "is_default")]
     pub porches: PorchLimits,
@@ -43,9 +43,9 @@ pub struct TftTiming {
     pub hsync_level: Level,
     pub vsync_level: Level,
     pub enable: Enable,
-    /// In clocks.
+    /// The blanking of a line, in clocks.
     pub horizontal: Sourced<Blanking>,
-    /// In lines.
+    /// The blanking of a frame, in lines.
     pub vertical: Sourced<Blanking>,
     pub vsync_lead_clocks: Sourced<u16>,
     pub sampling_edge: Sourced<Edge>,
@@ -83,11 +83,9 @@ impl TftTiming {
         ] {
             *limits = PeriodLimits::default();
         }
-        (
-            self.porches,
-            self.first_line,
-            self.first_clock_without_enable,
-        ) = Default::default();
+        self.porches = PorchLimits::default();
+        self.first_line = None;
+        self.first_clock_without_enable = None;
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Backlight, Limits, Panel, Size, Timing};
 pub const MAX_SIDE_PIXELS: u16 = 4096;
 const MAX_CLOCK_MHZ: f64 = 4000.0;
 
-/// A field's dotted path, and what it must be.
+/// A figure that cannot be true: its field's dotted path, and what it must be.
 #[derive(Debug, thiserror::Error)]
 #[error("{field} {cause}")]
 pub struct Fault {
@@ -17,6 +17,7 @@ pub struct Fault {
     pub cause: String,
 }
 
+/// Fails with `cause` for `field`, unless the condition `holds`.
 pub fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
     if holds {
         Ok(())
@@ -28,13 +29,19 @@ pub fn require(holds: bool, field: &str, cause: &str) -> Result<(), Fault> {
     }
 }
 
+/// Requires finite numbers, in the order min, typ, max.
 pub fn ordered(field: &str, figure: impl Into<Limits>) -> Result<(), Fault> {
     let Limits { min, typ, max } = figure.into();
     let values = || [min, typ, max].into_iter().flatten();
-    let sound = values().all(f64::is_finite) && values().is_sorted();
-    require(sound, field, "must be numbers in the order min, typ, max")
+    let is_valid = values().all(f64::is_finite) && values().is_sorted();
+    require(
+        is_valid,
+        field,
+        "must be numbers in the order min, typ, max",
+    )
 }
 
+/// Requires a finite number above zero.
 pub fn positive(field: &str, value: f64) -> Result<(), Fault> {
     require(
         value.is_finite() && value > 0.0,
@@ -43,6 +50,7 @@ pub fn positive(field: &str, value: f64) -> Result<(), Fault> {
     )
 }
 
+/// Finds the first figure of `panel` that cannot be true.
 pub fn validate(panel: &Panel) -> Result<(), Fault> {
     require(!panel.name.trim().is_empty(), "name", "must not be empty")?;
     geometry(panel)?;
@@ -70,7 +78,8 @@ pub fn validate(panel: &Panel) -> Result<(), Fault> {
 }
 
 fn geometry(panel: &Panel) -> Result<(), Fault> {
-    let (pixels, mechanical) = (panel.pixels, &panel.mechanical);
+    let pixels = panel.pixels;
+    let mechanical = &panel.mechanical;
     for (field, side) in [
         ("pixels.width", pixels.width),
         ("pixels.height", pixels.height),
@@ -131,7 +140,9 @@ fn optics(panel: &Panel) -> Result<(), Fault> {
         ("white", optical.white),
         ("black", *optical.black.value()),
     ] {
-        let (field, x, y) = (format!("optical.{name}"), colour.x.typ, colour.y.typ);
+        let field = format!("optical.{name}");
+        let x = colour.x.typ;
+        let y = colour.y.typ;
         ordered(&format!("{field}.x"), colour.x)?;
         ordered(&format!("{field}.y"), colour.y)?;
         require(
@@ -170,12 +181,12 @@ fn optics(panel: &Panel) -> Result<(), Fault> {
         "must be under 256 rising levels between 0 and 1, each with three shares from 0 to 1",
     )?;
     positive("optical.gamma", *optical.gamma.value())?;
-    let reflects = optical
+    let is_percentage = optical
         .reflectance_percent
         .as_ref()
         .is_none_or(|percent| (0.0..=100.0).contains(percent.value()));
     require(
-        reflects,
+        is_percentage,
         "optical.reflectance_percent",
         "must be from 0 to 100",
     )?;
@@ -211,9 +222,9 @@ fn timing(panel: &Panel) -> Result<(), Fault> {
             ],
         ),
         Timing::DualStn(stn) => {
-            let one_bit = panel.pixels.bits_per_dot == 1;
+            let is_one_bit = panel.pixels.bits_per_dot == 1;
             require(
-                one_bit,
+                is_one_bit,
                 "pixels.bits_per_dot",
                 "must be 1 on a dual-scan STN",
             )?;
@@ -229,9 +240,9 @@ fn timing(panel: &Panel) -> Result<(), Fault> {
         ("timing.clock_mhz", Some(clock_mhz.typ)),
         ("timing.driven.clock_mhz", driven_mhz),
     ] {
-        let sound = mhz.is_none_or(|mhz| (0.001..=MAX_CLOCK_MHZ).contains(&mhz));
+        let is_valid = mhz.is_none_or(|mhz| (0.001..=MAX_CLOCK_MHZ).contains(&mhz));
         require(
-            sound,
+            is_valid,
             field,
             &format!("must be from 0.001 to {MAX_CLOCK_MHZ}"),
         )?;
@@ -246,19 +257,19 @@ fn supplies(panel: &Panel) -> Result<(), Fault> {
     let electrical = &panel.electrical;
     ordered("electrical.vdd_v", electrical.vdd_v)?;
     ordered("electrical.idd_ma", electrical.idd_ma)?;
-    let own = electrical.current_pattern.value().is_current_consumption();
+    let names_itself = electrical.current_pattern.value().is_current_consumption();
     require(
-        !own,
+        !names_itself,
         "electrical.current_pattern",
         "must name the pattern that it stands for",
     )?;
-    let biased = panel.uses_frame_rate_control();
+    let is_stn = panel.uses_frame_rate_control();
     let has_vcont = electrical
         .bias
         .as_ref()
         .is_some_and(|bias| !bias.vcont_v.is_empty());
     require(
-        has_vcont == biased,
+        has_vcont == is_stn,
         "electrical.bias",
         "must give VCONT on an STN, and only there",
     )?;
@@ -267,7 +278,7 @@ fn supplies(panel: &Panel) -> Result<(), Fault> {
     }
 
     let steps = panel.power.value();
-    let needed = &Rail::ORDER[..if biased { 4 } else { 2 }];
+    let needed = &Rail::ORDER[..if is_stn { 4 } else { 2 }];
     let rails: Vec<Rail> = steps.iter().map(|step| step.rail).collect();
     let in_order = matches!(rails.strip_prefix(needed), Some([] | [Rail::Backlight]));
     require(
@@ -277,7 +288,7 @@ fn supplies(panel: &Panel) -> Result<(), Fault> {
     )?;
     let mut waits_ms = steps
         .iter()
-        .flat_map(|s| [s.waits.after_on_ms, s.waits.after_off_ms]);
+        .flat_map(|step| [step.waits.after_on_ms, step.waits.after_off_ms]);
     let cause = format!(
         "must be from {} to {} ms",
         WAIT_RANGE_MS.start(),

@@ -22,7 +22,8 @@ pub enum Wiring {
 }
 
 impl Wiring {
-    /// The warning, as a clause. `sign` is a clause too, and says what gave the wiring away.
+    /// The warning about this wiring, as a clause. `sign` is a clause too, and says what gave the
+    /// wiring away.
     pub(crate) fn warning(self, sign: &str) -> String {
         const HARM: &str = "a Pico cannot drive it, and its 3.3 V signals can harm it";
         let (fact, outcome) = match self {

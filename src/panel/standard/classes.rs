@@ -7,18 +7,19 @@ use crate::panel::Panel;
 
 /// One line of a size table.
 pub(crate) struct Class<'a> {
-    /// Such as `spot_2`: the table's first kind, and the line's place in the table.
+    /// The class's id, such as `spot_2`: the table's first kind, and the line's place in the table.
     pub id: String,
     pub rule: String,
     pub allowed: Allowed,
     pub reason: Option<&'a str>,
     kinds: &'a [Kind],
-    /// Diameters, or widths.
+    /// The diameters of the class, or in a table of lines its widths.
     across: Span,
-    /// Lengths, in a table of lines.
+    /// The lengths of the class, in a table of lines.
     along: Option<Span>,
 }
 
+/// The sizes between two limits, of which either may be missing.
 #[derive(Clone, Copy)]
 struct Span {
     from_mm: Option<f64>,
@@ -119,18 +120,18 @@ impl Standard {
         classes
     }
 
+    /// Each of `lines` with its sizes, which start where those of the line before it end.
     fn spans<'a, T>(
         &self,
         lines: &'a [T],
         end_mm: fn(&T) -> Option<f64>,
     ) -> impl Iterator<Item = (Span, &'a T)> + use<'a, T> {
-        let (mut last_mm, on_limit) = (None, *self.on_limit.value());
-        lines.iter().map(move |line| {
-            let to_mm = end_mm(line);
-            let from_mm = std::mem::replace(&mut last_mm, to_mm);
+        let on_limit = *self.on_limit.value();
+        let starts_mm = std::iter::once(None).chain(lines.iter().map(end_mm));
+        lines.iter().zip(starts_mm).map(move |(line, from_mm)| {
             let span = Span {
                 from_mm,
-                to_mm,
+                to_mm: end_mm(line),
                 on_limit,
             };
             (span, line)

@@ -29,11 +29,11 @@ pub enum Kind {
 /// How a kind of defect is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// By its position alone.
+    /// A dot has only a position.
     Dot,
-    /// By the mean of width and length.
+    /// A round defect's size is the mean of its width and length.
     Round,
-    /// By width and length.
+    /// A line has a width and a length.
     Line,
 }
 
@@ -63,22 +63,22 @@ impl Kind {
         }
     }
 
-    /// Its name in files.
+    /// The kind's name in files.
     pub fn name(self) -> &'static str {
         self.facts().0
     }
 
-    /// Its name for people.
+    /// The kind's name for people.
     pub fn label(self) -> &'static str {
         self.facts().1
     }
 
-    /// How it is measured.
+    /// How a defect of this kind is measured.
     pub fn shape(self) -> Shape {
         self.facts().2
     }
 
-    /// Whether it is one dot of the panel.
+    /// Whether a defect of this kind is one dot of the panel.
     pub fn is_dot(self) -> bool {
         self.shape() == Shape::Dot
     }
@@ -88,7 +88,8 @@ impl TryFrom<String> for Kind {
     type Error = UnknownName;
 
     fn try_from(name: String) -> Result<Self, UnknownName> {
-        let (typed, names) = (key(&name), Self::ALL.map(Self::name));
+        let typed = key(&name);
+        let names = Self::ALL.map(Self::name);
         let found = Self::ALL.into_iter().find(|kind| key(kind.name()) == typed);
         found.ok_or_else(|| UnknownName::new("kind of defect", &name, names.into_iter()))
     }

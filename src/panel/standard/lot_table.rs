@@ -41,6 +41,7 @@ pub(crate) enum LotCodeError {
     },
 }
 
+/// The runs of letters and digits in `text`.
 fn groups(text: &str) -> Vec<&str> {
     let groups = text.split(|c: char| !c.is_alphanumeric());
     groups.filter(|group| !group.is_empty()).collect()
@@ -50,19 +51,25 @@ impl LotTable {
     /// The day of manufacture and the version that `code` stands for.
     pub(crate) fn decode(&self, code: &str) -> Result<(Date, String), LotCodeError> {
         let layout = self.layout.value();
-        let (typed, wanted) = (groups(code), groups(layout));
+        let typed = groups(code);
+        let wanted = groups(layout);
         let lengths = |groups: &[&str]| groups.iter().map(|group| group.len()).collect::<Vec<_>>();
-        let (code, places) = (typed.concat(), wanted.concat());
+        let code = typed.concat();
+        let places = wanted.concat();
         let fits = lengths(&typed) == lengths(&wanted) || lengths(&typed) == [places.len()];
         if !fits || !code.is_ascii() {
             return Err(LotCodeError::Form(layout.clone()));
         }
         let part = |place: char| -> String {
             let pairs = code.chars().zip(places.chars());
-            pairs.filter(|pair| pair.1 == place).map(|p| p.0).collect()
+            let own = pairs.filter(|&(_, mark)| mark == place);
+            own.map(|(character, _)| character).collect()
         };
-        let (year, month, day) = (part('Y'), part('M'), part('D'));
-        let (first, last) = (self.first_year, self.last_year);
+        let year = part('Y');
+        let month = part('M');
+        let day = part('D');
+        let first = self.first_year;
+        let last = self.last_year;
         let year = (first..=last)
             .find(|known| (known % 10).to_string() == year)
             .ok_or(LotCodeError::Year {
@@ -70,11 +77,13 @@ impl LotTable {
                 first,
                 last,
             })?;
-        let month =
-            (self.months.to_uppercase().find(&month)).ok_or_else(|| LotCodeError::Month {
+        let Some(month_index) = self.months.to_uppercase().find(&month) else {
+            return Err(LotCodeError::Month {
                 code: month,
                 months: self.months.clone(),
-            })? + 1;
+            });
+        };
+        let month = month_index + 1;
         let date = (day.parse().ok())
             .and_then(|day| Date::new(year, month as i8, day).ok())
             .ok_or(LotCodeError::Day { year, month, day })?;
@@ -84,10 +93,15 @@ impl LotTable {
     pub(super) fn validate(&self) -> Result<(), Fault> {
         let mut places: Vec<char> = groups(self.layout.value()).concat().chars().collect();
         places.sort_unstable();
-        let sound = matches!(&places[..], ['D', 'D', 'M', version @ .., 'Y']
+        let is_valid = matches!(&places[..], ['D', 'D', 'M', version @ .., 'Y']
             if !version.is_empty() && version.iter().all(|&place| place == 'V'));
-        require(sound, "inspection.lot.layout", "must hold Y, M, DD and V")?;
-        let (first, last) = (self.first_year, self.last_year);
+        require(
+            is_valid,
+            "inspection.lot.layout",
+            "must hold Y, M, DD and V",
+        )?;
+        let first = self.first_year;
+        let last = self.last_year;
         require(
             (1900..=9990).contains(&first) && (first..first + 10).contains(&last),
             "inspection.lot.last_year",

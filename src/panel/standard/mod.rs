@@ -48,7 +48,7 @@ pub struct DotRules {
     pub filter_percent: f64,
     pub bright: DotLimits,
     pub black: DotLimits,
-    /// Groups of three or more joined dots.
+    /// The most groups of three or more joined dots that are allowed.
     pub clusters: u32,
     pub total: u32,
     pub adjacent: Sourced<Adjacent>,
@@ -60,7 +60,7 @@ pub struct DotRules {
 pub struct DotLimits {
     pub count: u32,
     pub pairs: u32,
-    /// Between separate defects, from dot centre to dot centre.
+    /// The least distance between separate defects, from dot centre to dot centre.
     pub spacing_mm: Sourced<f64>,
 }
 
@@ -85,7 +85,7 @@ pub enum OnLimit {
     LargerClass,
 }
 
-/// Classes by the mean of width and length. Its kinds are counted together.
+/// A table of size classes by the mean of width and length. Its kinds are counted together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RoundTable {
@@ -94,7 +94,7 @@ pub struct RoundTable {
     pub diameters: Sourced<Vec<SizeClass>>,
 }
 
-/// Classes by width, then by length. Its kinds are counted together.
+/// A table of size classes by width, then by length. Its kinds are counted together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct LinearTable {
@@ -103,7 +103,7 @@ pub struct LinearTable {
     pub widths: Sourced<Vec<Band>>,
 }
 
-/// The widths above the band before it. The last band has no end.
+/// The widths from the end of the band before this one. The last band has no end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Band {
@@ -111,7 +111,7 @@ pub struct Band {
     pub lengths: Vec<SizeClass>,
 }
 
-/// The sizes above the class before it. The last class has no end.
+/// The sizes from the end of the class before this one. The last class has no end.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SizeClass {

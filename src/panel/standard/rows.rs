@@ -4,6 +4,7 @@ use super::classes::Class;
 use super::{Adjacent, Allowed, DotRules, Joined, OnLimit, Standard};
 use crate::panel::{Panel, Sourced};
 
+/// A rule, its limit in words, and the reason if the limit is inferred.
 type Row = (String, String, Option<String>);
 
 fn row(rule: impl ToString, limit: impl ToString, reason: Option<&str>) -> Row {
@@ -47,7 +48,8 @@ impl Standard {
     }
 
     pub(crate) fn viewing_words(&self) -> String {
-        let (distance_mm, min_lux) = (self.viewing.distance_mm, self.viewing.min_lux);
+        let distance_mm = self.viewing.distance_mm;
+        let min_lux = self.viewing.min_lux;
         format!("Head on from {distance_mm} mm, in at least {min_lux} lx")
     }
 

@@ -59,24 +59,24 @@ impl Standard {
     fn sizes(&self, field: &str, classes: &[SizeClass], linear: bool) -> Result<(), Fault> {
         let ends = classes.iter().map(|class| class.up_to_mm);
         rising(field, &ends.collect::<Vec<_>>())?;
-        let sound = classes.iter().all(|class| match class.allowed {
+        let is_valid = classes.iter().all(|class| match class.allowed {
             Allowed::AsRound(kind) => linear && kind.shape() == Shape::Round && self.covers(kind),
             _ => true,
         });
         let cause = "may use AsRound only for lines, and with a kind that has a round table";
-        require(sound, field, cause)
+        require(is_valid, field, cause)
     }
 }
 
-/// Every size must fall into exactly one class.
+/// Requires rising ends and an open last class, so that every size falls into exactly one class.
 fn rising(field: &str, ends_mm: &[Option<f64>]) -> Result<(), Fault> {
-    let sound = matches!(ends_mm, [closed @ .., None]
+    let is_valid = matches!(ends_mm, [closed @ .., None]
         if closed.iter().all(|end| end.is_some_and(|mm| mm.is_finite() && mm > 0.0))
             && closed.is_sorted_by(|a, b| a < b));
     let cause = format!(
         "must be at most {MAX_CLASSES} classes with a rising up_to_mm, the last one without it"
     );
-    require(sound && ends_mm.len() <= MAX_CLASSES, field, &cause)
+    require(is_valid && ends_mm.len() <= MAX_CLASSES, field, &cause)
 }
 
 impl DotRules {
