@@ -43,7 +43,8 @@ pub fn patterns(name: Option<&str>, output: Output) -> Result<(), Failure> {
             })
         });
         json["parameters"] = parameters.collect();
-        (json["group"], json["moves"]) = (pattern.group().title().into(), pattern.moves().into());
+        json["group"] = pattern.group().title().into();
+        json["moves"] = pattern.moves().into();
         (name, description, json)
     };
     let Some(name) = name else {

@@ -40,10 +40,9 @@ pub fn timing(timing: &Timing) -> Result<(), Failure> {
         None => (TimingReport::new(&panel), panel.clone(), Vec::new()),
         Some(text) => {
             let import = import::from_one_line(text).map_err(Failure::Usage)?;
-            let both =
-                TimingReport::of_mode(&panel, &import.mode).zip(import.mode.applied_to(&panel));
-            let (report, driven) =
-                both.ok_or_else(|| usage(ExportError::NoTft(panel.name.clone())))?;
+            let no_tft = || usage(ExportError::NoTft(panel.name.clone()));
+            let report = TimingReport::of_mode(&panel, &import.mode).ok_or_else(no_tft)?;
+            let driven = import.mode.applied_to(&panel).ok_or_else(no_tft)?;
             (report, driven, import.warnings)
         }
     };

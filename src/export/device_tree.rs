@@ -25,7 +25,7 @@ pub const ZEPHYR: Form = Form {
 };
 
 impl VideoMode {
-    /// As a `panel-timing` node.
+    /// The mode as a `panel-timing` node.
     pub fn device_tree(&self) -> String {
         linux(&Facts::of_mode(self.clone()))
     }
@@ -57,7 +57,7 @@ fn zephyr(facts: &Facts) -> String {
 #[derive(Clone, Copy, PartialEq)]
 enum Binding {
     Linux,
-    /// It keeps the size in the controller's node, and requires every polarity.
+    /// Zephyr keeps the size in the controller's node, and requires every polarity.
     Zephyr,
 }
 

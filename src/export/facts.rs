@@ -31,13 +31,15 @@ impl Ranged {
         }
     }
 
-    /// Drivers write one value three times when it has no range.
+    /// The minimum, the value and the maximum. Drivers write one value three times when it has no
+    /// range.
     pub fn triple(self) -> [i64; 3] {
         let [min, max] = self.range.unwrap_or([self.value; 2]);
         [min, self.value, max]
     }
 }
 
+/// What every form is written from, and the warnings that arise as it is written.
 pub struct Facts {
     pub mode: VideoMode,
     pub clock_hz: Ranged,
@@ -48,11 +50,12 @@ pub struct Facts {
     pub maker: String,
     pub model: String,
     pub bits_per_dot: u8,
-    /// Only if it is the panel's own, and not a generic one.
+    /// The picture's size, if it is the panel's own and not a generic one.
     pub area_mm: Option<[i64; 2]>,
     pub warnings: Vec<String>,
 }
 
+/// The limits of the clock, and then of the front porch, sync and back porch of a line and a frame.
 pub fn limits_of_parts(tft: &TftTiming) -> [Limits; 7] {
     let porches = tft.porches;
     [
@@ -85,9 +88,11 @@ impl Facts {
     pub fn of_panel(panel: &Panel) -> Option<Self> {
         let ascii = |text: &str, otherwise: &str| {
             let word = slug(&text.replace(|c: char| !c.is_ascii(), " "));
-            Some(word)
-                .filter(|it| !it.is_empty())
-                .unwrap_or(otherwise.to_owned())
+            if word.is_empty() {
+                otherwise.to_owned()
+            } else {
+                word
+            }
         };
         let area = panel.active_area_mm();
         let has_own_area = !panel.is_assumed(PanelFigure::DotPitch);
@@ -102,9 +107,11 @@ impl Facts {
         })
     }
 
-    /// A range needs both ends, with the driven value between them.
+    /// Gives each figure the range of its limits. A range needs both ends, with the driven value
+    /// between them.
     pub fn add_ranges(&mut self, tft: &TftTiming) {
-        let (mut open, mut broken) = (Vec::new(), Vec::new());
+        let mut one_ended = Vec::new();
+        let mut violated = Vec::new();
         let figures = [&mut self.clock_hz].into_iter();
         let figures = figures.chain(self.blanking.as_flattened_mut());
         for (index, (figure, limits)) in figures.zip(limits_of_parts(tft)).enumerate() {
@@ -116,22 +123,24 @@ impl Facts {
             let range =
                 [min, max].map(|end| end.map_or(figure.value, |it| it.clamp(0.0, most) as i64));
             if !(range[0]..=range[1]).contains(&figure.value) {
-                broken.push(RANGED[index]);
+                violated.push(RANGED[index]);
             } else if range[0] < range[1] {
                 figure.range = Some(range);
-                open.extend(min.and(max).is_none().then_some(RANGED[index]));
+                if min.is_none() || max.is_none() {
+                    one_ended.push(RANGED[index]);
+                }
             }
         }
-        if !open.is_empty() {
+        if !one_ended.is_empty() {
             self.warnings.push(format!(
                 "the limits of {} have only one end, so the driven value stands for the other",
-                listed(open, "and")
+                listed(one_ended, "and")
             ));
         }
-        if !broken.is_empty() {
+        if !violated.is_empty() {
             self.warnings.push(format!(
                 "the limits of {} are dropped, since the timing lies outside them",
-                listed(broken, "and")
+                listed(violated, "and")
             ));
         }
     }
@@ -144,7 +153,8 @@ impl Facts {
         self.mode.enable == Some(Enable::ActiveLow)
     }
 
-    /// Most forms name the other edge, on which data is driven.
+    /// Whether the panel samples on the rising edge. Most forms name the other edge, on which data
+    /// is driven.
     pub fn is_sampled_on_rising_edge(&self) -> bool {
         self.mode.sampling_edge == Some(Edge::Rising)
     }

@@ -13,7 +13,7 @@ use bridge_core::config::Enable;
 
 use self::facts::Facts;
 use crate::names::{UnknownName, listed};
-use crate::panel::{Panel, TftTiming, Timing, TimingPart};
+use crate::panel::{Limits, Panel, TftTiming, Timing, TimingPart};
 
 /// One system's way to write a timing, such as a device tree's node.
 #[derive(Debug)]
@@ -125,6 +125,7 @@ impl Form {
         Ok(Exported { text, warnings })
     }
 
+    /// Whether this form can state `part`.
     fn has(&self, part: TimingPart) -> bool {
         match part {
             TimingPart::Enable | TimingPart::Edge => self.holds.contains(&Extra::EnableAndEdge),
@@ -133,6 +134,7 @@ impl Form {
         }
     }
 
+    /// What this form cannot say of `panel`, each as a phrase.
     fn dropped(&self, panel: &Panel, tft: &TftTiming, facts: &Facts) -> Vec<String> {
         let is_dropped = |&part: &TimingPart| {
             !self.has(part) || part == TimingPart::Enable && tft.enable == Enable::HeldLow
@@ -155,15 +157,13 @@ impl Form {
         if facts.area_mm.is_some() && !self.holds.contains(&Extra::Area) {
             dropped.push("the size in millimetres".to_owned());
         }
-        let of_parts = facts::limits_of_parts(tft);
-        let of_wholes = [tft.line_us, tft.line_clocks, tft.frame_lines];
-        if !self.holds.contains(&Extra::Ranges) {
-            let mut all = of_parts.iter().chain(&of_wholes);
-            dropped.extend(
-                all.any(|it| it.is_bounded())
-                    .then(|| "the limits".to_owned()),
-            );
-        } else if of_wholes.iter().any(|limits| limits.is_bounded()) {
+        let is_any_bounded = |all: &[Limits]| all.iter().any(|limits| limits.is_bounded());
+        let has_part_limits = is_any_bounded(&facts::limits_of_parts(tft));
+        let has_total_limits = is_any_bounded(&[tft.line_us, tft.line_clocks, tft.frame_lines]);
+        let holds_ranges = self.holds.contains(&Extra::Ranges);
+        if !holds_ranges && (has_part_limits || has_total_limits) {
+            dropped.push("the limits".to_owned());
+        } else if has_total_limits {
             dropped.push("the limits of a whole line and frame".to_owned());
         }
         dropped

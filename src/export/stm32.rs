@@ -15,7 +15,7 @@ pub const FORM: Form = Form {
     write,
 };
 
-/// For a line and for a frame. The last is the HAL's own spelling.
+/// The names of the fields, each for a line and for a frame. The last is the HAL's own spelling.
 const FIELDS: [[&str; 2]; 4] = [
     ["HorizontalSync", "VerticalSync"],
     ["AccumulatedHBP", "AccumulatedVBP"],
@@ -55,6 +55,7 @@ fn write(facts: &mut Facts) -> Result<String, ExportError> {
     Ok(text.trim_end().to_owned())
 }
 
+/// Where the sync, the back porch, the picture and the whole end, counted from the sync's start.
 fn ends(axis: Axis) -> [u32; 4] {
     let picture_end = axis.total() - u32::from(axis.front_porch);
     let picture_start = picture_end - u32::from(axis.active);

@@ -59,7 +59,8 @@ prop_compose! {
             typ: None,
             max: margins[place].map(|(_, above)| f64::from(value + above) / per_unit),
         };
-        let (tft, clock) = (tft(&mut panel), limits(6, clock_hz, 1e6));
+        let tft = tft(&mut panel);
+        let clock = limits(6, clock_hz, 1e6);
         tft.clock_mhz.typ = f64::from(clock_hz) / 1e6;
         tft.clock_mhz.min = clock.min;
         tft.clock_mhz.max = clock.max;
