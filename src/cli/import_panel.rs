@@ -112,20 +112,18 @@ impl ImportPanel {
         let is_wanted = |it: &&Connector| {
             wanted.map_or(it.is_connected, |name| it.name.eq_ignore_ascii_case(name))
         };
-        let trouble =
-            match (
-                &all.iter().filter(is_wanted).collect::<Vec<_>>()[..],
-                wanted,
-            ) {
-                ([only], _) => return Ok(Timings::of_connector(only)?.take(None)?),
-                _ if all.is_empty() => return Err(Failure::Bridge(
-                    "this bridge cannot tell which panel is wired to it; only a Linux bridge can"
-                        .to_owned(),
-                )),
-                ([], Some(name)) => format!("the bridge has no connector {name}"),
-                ([], None) => "nothing is connected to the bridge".to_owned(),
-                _ => "several displays are connected; choose one with `--connector`".to_owned(),
-            };
+        if all.is_empty() {
+            let cause =
+                "this bridge cannot tell which panel is wired to it; only a Linux bridge can";
+            return Err(Failure::Bridge(cause.to_owned()));
+        }
+        let matching: Vec<&Connector> = all.iter().filter(is_wanted).collect();
+        let trouble = match (&matching[..], wanted) {
+            ([only], _) => return Ok(Timings::of_connector(only)?.take(None)?),
+            ([], Some(name)) => format!("the bridge has no connector {name}"),
+            ([], None) => "nothing is connected to the bridge".to_owned(),
+            _ => "several displays are connected; choose one with `--connector`".to_owned(),
+        };
         Err(Failure::Usage(format!(
             "{trouble}. Its connectors are {}",
             listed(&all, "and")
@@ -150,7 +148,8 @@ impl ImportPanel {
 }
 
 pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
-    let (output, choices) = (&arguments.output, arguments.choices());
+    let output = &arguments.output;
+    let choices = arguments.choices();
     if !files::is_ron(output) {
         return Err(FileError::whole(output, "must end in .ron").into());
     }
@@ -168,7 +167,8 @@ pub fn import_panel(arguments: &ImportPanel) -> Result<(), Failure> {
     let panel = import
         .to_panel()
         .map_err(|cause| Failure::Usage(format!("{}: {cause}", import.source)))?;
-    let (report, mut warnings) = (TimingReport::on(&profile, &panel), import.warnings.clone());
+    let report = TimingReport::on(&profile, &panel);
+    let mut warnings = import.warnings.clone();
     warnings.extend(name_warning(&panel, output));
     let violations = report.with_verdict(Grade::Violation);
     warnings.extend(violations.map(|check| format!("out of specification: {check}")));

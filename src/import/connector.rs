@@ -17,9 +17,9 @@ impl Timings {
     /// The connector's own mode.
     pub fn of_connector(connector: &Connector) -> Result<Self, FileError> {
         let source = Source::named(Path::new(&connector.name), &[])?;
-        let import = match connector.mode.filter(|_| connector.is_connected) {
-            Some(mode) => read(connector, mode),
-            None => Err(Fault::whole("has no display with a mode")),
+        let import = match connector.mode {
+            Some(mode) if connector.is_connected => read(connector, mode),
+            _ => Err(Fault::whole("has no display with a mode")),
         };
         let candidate = Candidate::mode(&connector.name, Standing::Native, import);
         Ok(Self::of("Linux connector", source, vec![candidate]))
@@ -39,7 +39,7 @@ fn read(connector: &Connector, mode: Mode) -> Result<Import, Fault> {
         sweeps,
     );
     set_drm_flags(&mut import, &Figure::new("flags", None, mode.flags.into()))?;
-    import.call(&format!("{} {}", connector.name, import.name));
+    import.set_name(&format!("{} {}", connector.name, import.name));
     import.note_connector(&connector.name);
     let mut import = Monitor::with_edid(
         Some(&connector.edid[..]).filter(|edid| !edid.is_empty()),

@@ -5,7 +5,8 @@ use super::figures::Figure;
 use super::source::pattern;
 use crate::panel::TimingPart;
 
-/// A 16-bit bus has five bits of red and blue, but is wired to a panel of six.
+/// The bits of a dot on a bus of so many `lines`. A 16-bit bus has five bits of red and blue, but
+/// is wired to a panel of six.
 pub fn of_bus_width(lines: i64) -> Option<i64> {
     match lines {
         12 => Some(4),
@@ -17,7 +18,8 @@ pub fn of_bus_width(lines: i64) -> Option<i64> {
     }
 }
 
-/// From such names as `MEDIA_BUS_FMT_RGB666_1X18`, `bgr666`, `rgb24`, `jeida-18` and `16-bit`.
+/// The bits of a dot in such names as `MEDIA_BUS_FMT_RGB666_1X18`, `bgr666`, `rgb24`, `jeida-18`
+/// and `16-bit`.
 pub fn of_name(name: &str) -> Option<i64> {
     let by_colour = [
         ("101010", 10),
@@ -33,7 +35,7 @@ pub fn of_name(name: &str) -> Option<i64> {
     }
 }
 
-/// From the number of one of Linux's `MEDIA_BUS_FMT_` names.
+/// The bits of a dot, from the number of one of Linux's `MEDIA_BUS_FMT_` names.
 pub fn of_media_bus_format(code: i64) -> Option<i64> {
     match code {
         0x1001 | 0x1002 | 0x1016 => Some(4),

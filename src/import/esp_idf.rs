@@ -25,7 +25,7 @@ pub const BLANKING: [[&str; 3]; 2] = [
     ["vsync_front_porch", "vsync_pulse_width", "vsync_back_porch"],
 ];
 
-/// In the order of their struct.
+/// The flags of a timing, in the order of their struct.
 const FLAGS: [&str; 4] = [
     "hsync_idle_low",
     "vsync_idle_low",
@@ -52,8 +52,13 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
         let mut names = timing.path();
         names.push(names.join("."));
         let config = timing.parent().filter(|config| config.has("data_width"));
-        let config = config.or(width.filter(|_| is_single));
-        let import = read_timing(timing, apart.filter(|_| is_single), config).map(|mut import| {
+        // What is set elsewhere can be given to a timing only if there is no other.
+        let import = if is_single {
+            read_timing(timing, apart, config.or(width))
+        } else {
+            read_timing(timing, None, config)
+        };
+        let import = import.map(|mut import| {
             // Of several timings, only a name of its own tells which one has the table.
             import.note_start_up_table(if is_single {
                 start_up_sign
@@ -82,7 +87,7 @@ fn is_timing(found: Struct) -> bool {
     BLANKING[0].iter().any(|name| found.has(name))
 }
 
-/// `apart` holds flags that are set elsewhere, and `config` the bus's width.
+/// Reads one timing. `apart` holds flags that are set elsewhere, and `config` the bus's width.
 fn read_timing(
     timing: Struct,
     apart: Option<Struct>,
@@ -118,7 +123,7 @@ fn read_timing(
     Ok(import)
 }
 
-/// A DSI panel's timing has no polarities, and its clock is in the struct round it.
+/// Reads a DSI panel's timing, which has no polarities, and whose clock is in the struct round it.
 fn read_dsi_timing(timing: Struct) -> Result<Import, Fault> {
     let config = timing.parent().unwrap_or(timing);
     let clock = match config.figure("dpi_clock_freq_mhz") {
@@ -145,9 +150,10 @@ fn read_lengths(timing: Struct, clock: Clock, size: [&str; 2]) -> Result<Import,
     Ok(import)
 }
 
-/// Eight lines carry a pixel in several clocks, unless a pixel has only eight bits.
+/// Takes the depth from the bus's width. Eight lines carry a pixel in several clocks, unless a
+/// pixel has only eight bits.
 fn read_bus(config: Struct, import: &mut Import) {
-    let Some(width) = import.lenient(config.get("data_width")) else {
+    let Some(width) = import.or_warn(config.get("data_width")) else {
         return;
     };
     let pixel_bits = config.get("bits_per_pixel").ok().flatten();

@@ -39,7 +39,7 @@ pub trait Fields {
 
 /// Names and values in plain text, such as `hactive=480` or `x:480`.
 pub struct Settings<'a> {
-    /// What they belong to, as the subject of a sentence.
+    /// What the settings belong to, as the subject of a sentence.
     owner: &'static str,
     start: Span<'a>,
     values: BTreeMap<String, Span<'a>>,

@@ -60,7 +60,8 @@ impl Figure {
         match *values {
             [typ] => Ok(figure(typ)),
             [first, typ, last] => {
-                let (min, max) = (first.min(typ).min(last), first.max(typ).max(last));
+                let min = first.min(typ).min(last);
+                let max = first.max(typ).max(last);
                 let remark = format!(
                     "{name} is not in the order min, typ, max; it is read as {min}, {typ}, {max}"
                 );
@@ -78,7 +79,7 @@ impl Figure {
         }
     }
 
-    /// `cause` goes on from the figure's name.
+    /// A fault at this figure. `cause` is worded to follow the figure's name.
     pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
         Fault {
             offset: self.offset,
@@ -98,14 +99,15 @@ impl Figure {
         }
     }
 
-    /// Clocks or lines, of which there must be at least `least`.
+    /// The figure as a count of clocks or lines, of which there must be at least `least`.
     pub fn count(&self, least: u16) -> Result<u16, Fault> {
         Ok(self.within(least.into()..=u16::MAX.into())? as u16)
     }
 
     /// How far this figure lies past an `earlier` one that is counted from the same point.
     pub fn past(&self, earlier: &Self) -> Result<u16, Fault> {
-        let (own, other) = (self.count(0)?, earlier.count(0)?);
+        let own = self.count(0)?;
+        let other = earlier.count(0)?;
         own.checked_sub(other).ok_or_else(|| {
             let name = &earlier.name;
             self.fault(format!(
@@ -114,7 +116,7 @@ impl Figure {
         })
     }
 
-    /// The first of `meanings` for 0. As in drivers, anything else counts as 1.
+    /// The first of `meanings` if the figure is 0, and else the second, as drivers read a flag.
     pub fn meaning<T: Copy>(&self, meanings: [T; 2]) -> T {
         meanings[usize::from(self.value != 0)]
     }
@@ -182,7 +184,7 @@ impl Sweep {
         }
     }
 
-    /// From the length of each part.
+    /// A sweep from the length of each part.
     pub fn of_lengths([active, front, sync, back]: [Figure; 4]) -> Result<Self, Fault> {
         let plain = Self::new(
             active.count(1)?,
@@ -200,7 +202,7 @@ impl Sweep {
         })
     }
 
-    /// From where each part ends, counted from the picture's start, as in a modeline.
+    /// A sweep from where each part ends, counted from the picture's start, as in a modeline.
     pub fn of_ends([active, sync_start, sync_end, total]: [Figure; 4]) -> Result<Self, Fault> {
         Ok(Self::new(
             active.count(1)?,
@@ -236,7 +238,7 @@ impl Clock {
         }
     }
 
-    /// From a number of megahertz that may have decimals.
+    /// Reads a number of megahertz that may have decimals.
     pub fn parse_mhz(word: Span) -> Result<Self, Fault> {
         let mhz = parse_number(word.text).filter(|mhz| (0.001..=4000.0).contains(mhz));
         mhz.map(Self::of_mhz).ok_or_else(|| {
@@ -268,7 +270,8 @@ impl Clock {
         })
     }
 
-    /// A period in whole ps was rounded from a clock, so the roundest clock that gives it is taken.
+    /// The roundest clock that gives a period in whole ps, since the period was rounded from a
+    /// clock.
     pub fn of_period_ps(figure: Figure) -> Result<Self, Fault> {
         if figure.value == 0 {
             return Self::of_hz(figure);

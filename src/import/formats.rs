@@ -10,7 +10,7 @@ use crate::names::listed;
 pub(super) struct Format {
     /// What a source in this format is called.
     pub name: &'static str,
-    /// The window's file dialog lists these.
+    /// The extensions that the window's file dialog lists for the format.
     pub extensions: &'static [&'static str],
     pub sign: Sign,
     pub read: fn(&mut Source) -> Result<Vec<Candidate>, Fault>,
@@ -25,8 +25,8 @@ pub(super) enum Sign {
     Text(fn(&str) -> bool),
 }
 
-/// The first format that recognises a source reads it. Listings that may hold an EDID come before
-/// the EDID itself, and the last two rows take what merely looks like their format.
+/// Every format. The first that recognises a source reads it. Listings that may hold an EDID come
+/// before the EDID itself, and the last two rows take what merely looks like their format.
 const FORMATS: &[Format] = &[
     device_tree::BLOB,
     edid::BINARY,
@@ -76,7 +76,15 @@ pub(crate) fn known_formats() -> String {
     listed(without_repeats(names), "or")
 }
 
-fn without_repeats(words: impl Iterator<Item = &'static str>) -> Vec<&'static str> {
+/// The `words` in their order, each only once.
+pub(super) fn without_repeats<'a>(words: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut seen = std::collections::HashSet::new();
-    words.filter(|word| seen.insert(*word)).collect()
+    let mut firsts = Vec::new();
+    for word in words {
+        let is_first = seen.insert(word);
+        if is_first {
+            firsts.push(word);
+        }
+    }
+    firsts
 }

@@ -64,7 +64,7 @@ pub struct Import {
     active_area_mm: Option<Size>,
     limits: ModeLimits,
     gamma: Option<f64>,
-    /// Red, green, blue and white.
+    /// The chromaticities of red, green, blue and white.
     colours: Option<[Chromaticity; 4]>,
     /// The parts that have a value although the source does not settle them, each with the reason.
     guesses: Vec<(TimingPart, String)>,
@@ -72,7 +72,7 @@ pub struct Import {
     wiring: BTreeMap<Wiring, String>,
     /// What in the source is odd, or was passed over.
     pub warnings: Vec<String>,
-    /// Those of the warnings that lapse when the user sets another clock.
+    /// The warnings that lapse when the user sets another clock. They are in `warnings` too.
     clock_warnings: Vec<String>,
 }
 
@@ -146,7 +146,8 @@ impl Import {
     }
 
     fn check_refresh(&mut self) {
-        let (mhz, refresh_hz) = (self.mode.clock_mhz, self.mode.refresh_hz());
+        let mhz = self.mode.clock_mhz;
+        let refresh_hz = self.mode.refresh_hz();
         if !LIKELY_REFRESH_HZ.contains(&refresh_hz) {
             self.warn_of_clock(format!(
                 "a clock of {mhz} MHz makes {refresh_hz:.2} Hz, which is unlikely to be meant"
@@ -154,7 +155,8 @@ impl Import {
         }
     }
 
-    /// Sources name a refresh that their own numbers contradict. The numbers are what a panel gets.
+    /// Warns if the refresh that a source names is not what its numbers make. The numbers are what
+    /// a panel gets.
     fn compare_refresh(&mut self, stated_hz: f64) {
         let refresh_hz = self.mode.refresh_hz();
         // Zero stands for a rate that was not worked out.
@@ -188,7 +190,7 @@ impl Import {
     }
 
     /// Takes `name` for the panel's, unless it is blank.
-    fn call(&mut self, name: &str) {
+    fn set_name(&mut self, name: &str) {
         if !name.trim().is_empty() {
             name.trim().clone_into(&mut self.name);
         }
@@ -210,7 +212,7 @@ impl Import {
     }
 
     /// The value of a detail that the timing can do without. Its fault becomes a warning.
-    fn lenient<T>(&mut self, detail: Result<Option<T>, source::Fault>) -> Option<T> {
+    fn or_warn<T>(&mut self, detail: Result<Option<T>, source::Fault>) -> Option<T> {
         detail.unwrap_or_else(|fault| {
             self.warn(format!("{}; it is passed over", fault.cause));
             None

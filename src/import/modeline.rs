@@ -34,12 +34,39 @@ const FIGURES: [[&str; 4]; 2] = [
 ];
 const MAX_CHARS: usize = 4096;
 
+/// Why a text is no modeline. A `name` is one of [`FIGURES`], or the clock.
+#[derive(Debug, thiserror::Error)]
+enum ModelineError {
+    #[error("it is over the limit of {MAX_CHARS} characters")]
+    TooLong,
+    #[error("{name} is missing; it takes a clock in MHz and eight whole numbers")]
+    Missing { name: &'static str },
+    #[error("the clock must be from 0.001 to 4000 MHz, not {0:?}")]
+    Clock(String),
+    #[error("{name} must be a whole number up to 65535, not {word:?}")]
+    NotWhole { name: &'static str, word: String },
+    #[error("{name} must not be 0")]
+    Zero { name: &'static str },
+    #[error("{name} is {word}, and must be at least {earlier_name}, which is {earlier}")]
+    OutOfOrder {
+        name: &'static str,
+        word: String,
+        earlier_name: &'static str,
+        earlier: u16,
+    },
+    #[error("{}", unsupported(.0))]
+    UnsupportedFlag(String),
+    #[error("{0:?} is not a flag; they are +hsync, -hsync, +vsync and -vsync")]
+    UnknownFlag(String),
+}
+
 /// Reads one modeline. The word `Modeline` and the name are optional.
 pub fn from_modeline(text: &str) -> Result<Import, String> {
     parse(text).map_err(|cause| format!("modeline: {cause}"))
 }
 
-/// As [`from_modeline`], for a flag into which a row of another format is easily pasted.
+/// As [`from_modeline`], for a flag into which a row of another format is easily pasted. The error
+/// is a sentence for the user.
 pub(crate) fn from_one_line(text: &str) -> Result<Import, String> {
     let is_other = |source: &Source| recognise(source).is_some_and(|it| it.name != FORMAT.name);
     let source = Source::named(Path::new("--modeline"), text.as_bytes());
@@ -78,9 +105,9 @@ fn candidate(line: Span) -> Candidate {
     Candidate::mode(&name.unwrap_or_default(), standing, import)
 }
 
-fn parse(text: &str) -> Result<Import, String> {
+fn parse(text: &str) -> Result<Import, ModelineError> {
     if text.len() > MAX_CHARS {
-        return Err(format!("it is over the limit of {MAX_CHARS} characters"));
+        return Err(ModelineError::TooLong);
     }
     let lines = text.lines().filter_map(|line| line.split('#').next());
     let text = lines
@@ -112,63 +139,21 @@ fn parse(text: &str) -> Result<Import, String> {
     let logged_hz = words
         .next_if(|word| word.starts_with('x'))
         .and_then(|word| parse_number(&word[1..]));
-    let mut next = |figure: &str| {
-        words.next().ok_or(format!(
-            "{figure} is missing; it takes a clock in MHz and eight whole numbers"
-        ))
-    };
-
-    let clock = next("the clock")?;
+    let clock = words
+        .next()
+        .ok_or(ModelineError::Missing { name: "the clock" })?;
     let clock_mhz = parse_number(clock)
         .filter(|mhz| (0.001..=4000.0).contains(mhz))
-        .ok_or(format!(
-            "the clock must be from 0.001 to 4000 MHz, not {clock:?}"
-        ))?;
-    let mut axis = |names: [&str; 4]| {
-        let mut edges = [0u16; 4];
-        for (index, name) in names.into_iter().enumerate() {
-            let word = next(name)?;
-            edges[index] = word.parse().or(Err(format!(
-                "{name} must be a whole number up to 65535, not {word:?}"
-            )))?;
-            if edges[0] == 0 {
-                return Err(format!("{name} must not be 0"));
-            }
-            if index > 0 && edges[index] < edges[index - 1] {
-                return Err(format!(
-                    "{name} is {word}, and must be at least {}, which is {}",
-                    names[index - 1],
-                    edges[index - 1]
-                ));
-            }
-        }
-        let [active, sync_start, sync_end, total] = edges;
-        let blanking = [sync_start - active, sync_end - sync_start, total - sync_end];
-        Ok(Sweep::new(active, blanking))
-    };
-    let sweeps = [axis(FIGURES[0])?, axis(FIGURES[1])?];
-
-    let mut sync_levels = [None; 2];
-    for flag in words {
-        match flag.to_ascii_lowercase().as_str() {
-            "+hsync" => sync_levels[0] = Some(Level::High),
-            "-hsync" => sync_levels[0] = Some(Level::Low),
-            "+vsync" => sync_levels[1] = Some(Level::High),
-            "-vsync" => sync_levels[1] = Some(Level::Low),
-            "interlace" | "doublescan" | "composite" | "+csync" | "-csync" => {
-                return Err(unsupported(flag));
-            }
-            _ => {
-                return Err(format!(
-                    "{flag:?} is not a flag; they are +hsync, -hsync, +vsync and -vsync"
-                ));
-            }
-        }
-    }
+        .ok_or_else(|| ModelineError::Clock(clock.to_owned()))?;
+    let sweeps = [
+        parse_sweep(FIGURES[0], &mut words)?,
+        parse_sweep(FIGURES[1], &mut words)?,
+    ];
+    let sync_levels = parse_flags(words)?;
     let mut import = Import::new(Clock::of_mhz(clock_mhz), sweeps);
     "an X11 modeline".clone_into(&mut import.source);
     import.mode.sync_levels = sync_levels;
-    import.call(name.unwrap_or_default());
+    import.set_name(name.unwrap_or_default());
     let named_hz = name.and_then(|name| {
         parse_number(
             name.rsplit_once(['_', '@'])?
@@ -180,7 +165,59 @@ fn parse(text: &str) -> Result<Import, String> {
     Ok(import)
 }
 
-/// `NaN` is no number, but is a faulty clock sooner than a name.
+/// A line or a frame from the next four `words`, which are the figures of these `names`.
+fn parse_sweep<'a>(
+    names: [&'static str; 4],
+    words: &mut impl Iterator<Item = &'a str>,
+) -> Result<Sweep, ModelineError> {
+    let mut edges = [0u16; 4];
+    for (index, name) in names.into_iter().enumerate() {
+        let word = words
+            .next()
+            .ok_or(ModelineError::Missing { name })?
+            .to_owned();
+        let Ok(edge) = word.parse() else {
+            return Err(ModelineError::NotWhole { name, word });
+        };
+        if index == 0 && edge == 0 {
+            return Err(ModelineError::Zero { name });
+        }
+        if index > 0 && edge < edges[index - 1] {
+            return Err(ModelineError::OutOfOrder {
+                name,
+                word,
+                earlier_name: names[index - 1],
+                earlier: edges[index - 1],
+            });
+        }
+        edges[index] = edge;
+    }
+    let [active, sync_start, sync_end, total] = edges;
+    let blanking = [sync_start - active, sync_end - sync_start, total - sync_end];
+    Ok(Sweep::new(active, blanking))
+}
+
+/// The levels of HSYNC and VSYNC, as far as `flags` give them.
+fn parse_flags<'a>(
+    flags: impl Iterator<Item = &'a str>,
+) -> Result<[Option<Level>; 2], ModelineError> {
+    let mut sync_levels = [None; 2];
+    for flag in flags {
+        match flag.to_ascii_lowercase().as_str() {
+            "+hsync" => sync_levels[0] = Some(Level::High),
+            "-hsync" => sync_levels[0] = Some(Level::Low),
+            "+vsync" => sync_levels[1] = Some(Level::High),
+            "-vsync" => sync_levels[1] = Some(Level::Low),
+            "interlace" | "doublescan" | "composite" | "+csync" | "-csync" => {
+                return Err(ModelineError::UnsupportedFlag(flag.to_owned()));
+            }
+            _ => return Err(ModelineError::UnknownFlag(flag.to_owned())),
+        }
+    }
+    Ok(sync_levels)
+}
+
+/// Whether `word` is the mode's name, and not its clock. `NaN` is taken for a faulty clock.
 fn is_name(word: &str) -> bool {
     parse_number(word).is_none() && word.parse::<f64>().is_err() && !word.ends_with([',', ';'])
 }

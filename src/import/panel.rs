@@ -91,8 +91,8 @@ impl Import {
 
     /// A panel with this timing. All else is generic, and marked so.
     pub fn to_panel(&self) -> Result<Panel, String> {
-        let mut panel =
-            Panel::parse(Path::new("generic-panel.ron"), GENERIC).map_err(|e| e.to_string())?;
+        let mut panel = Panel::parse(Path::new("generic-panel.ron"), GENERIC)
+            .map_err(|error| error.to_string())?;
         let [width, height] = self.mode.size;
         if width.max(height) > MAX_SIDE_PIXELS {
             return Err(format!(
@@ -119,7 +119,8 @@ impl Import {
         Ok(panel)
     }
 
-    /// Where the source is silent, the generic panel's values stand.
+    /// Each part that the source does not settle, with the reason for its value. Where the source
+    /// is silent, the generic panel's values stand.
     fn assumptions(&self) -> impl Iterator<Item = (TimingPart, &str)> {
         let mode = &self.mode;
         let said = [
@@ -170,7 +171,8 @@ impl Import {
     }
 
     fn set_timing(&self, tft: &mut TftTiming) {
-        let (mode, limits) = (&self.mode, self.limits);
+        let mode = &self.mode;
+        let limits = self.limits;
         let [h, v] = mode.axes();
         let typical = |limits: Limits, typ: u32| Limits {
             typ: Some(typ.into()),

@@ -20,8 +20,8 @@ macro_rules! pattern {
 }
 pub(super) use pattern;
 
-/// Letter case is ignored, `^` and `$` go by lines, and `\h` is a space or a tab. Words and digits
-/// are ASCII, as in every format here.
+/// Compiles a regular expression in which letter case is ignored, `^` and `$` go by lines, and `\h`
+/// is a space or a tab. Words and digits are ASCII, as in every format here.
 pub(super) fn compile(text: &str) -> Regex {
     let ascii = text
         .replace(r"\b", r"(?-u:\b)")
@@ -34,7 +34,7 @@ pub(super) fn compile(text: &str) -> Regex {
 /// What is wrong with a source, and where.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Fault {
-    /// See [`Text::start`].
+    /// The place of the fault, counted as [`Text::start`] is.
     pub offset: Option<usize>,
     pub cause: String,
 }
@@ -60,13 +60,14 @@ impl Fault {
 pub(super) struct Text {
     pub path: PathBuf,
     pub content: Arc<str>,
-    /// Offsets count on from one text to the next, so that one number names a place in any.
+    /// The offset of this text's start. Offsets count on from one text to the next, so that one
+    /// number names a place in any.
     pub start: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
-    /// The files that it includes are looked for beside it.
+    /// A file, whose includes are looked for beside it.
     File,
     /// Bytes that a caller has named.
     Named,
@@ -78,7 +79,7 @@ enum Origin {
 pub(crate) struct Source {
     origin: Origin,
     pub(super) bytes: Vec<u8>,
-    /// Its own text comes first.
+    /// The source's own text, and then those that it includes.
     texts: Vec<Text>,
     /// What concerns the source as a whole, and not one timing in it.
     pub(super) warnings: Vec<String>,
@@ -90,7 +91,8 @@ impl Source {
     }
 
     pub fn standard_input() -> Result<Self, FileError> {
-        let (path, mut bytes) = (Path::new("standard input"), Vec::new());
+        let path = Path::new("standard input");
+        let mut bytes = Vec::new();
         let mut input = std::io::stdin().take(MAX_FILE_BYTES + 1);
         input
             .read_to_end(&mut bytes)
@@ -176,13 +178,14 @@ impl Source {
         }
     }
 
-    /// "line 12", or "line 12 of board.dtsi" in an included file.
+    /// The place at `offset` in words: "line 12", or "line 12 of board.dtsi" in an included file.
     pub(super) fn place(&self, offset: usize) -> String {
         let line = self.before(offset).matches('\n').count() + 1;
         let text = self.text_at(offset);
-        match text.path.file_name().filter(|_| text.start > 0) {
-            Some(file) => format!("line {line} of {}", file.display()),
-            None => format!("line {line}"),
+        let is_included = text.start > 0;
+        match text.path.file_name() {
+            Some(file) if is_included => format!("line {line} of {}", file.display()),
+            _ => format!("line {line}"),
         }
     }
 
@@ -197,8 +200,9 @@ impl Source {
     }
 }
 
-/// Web pages and word processors put their own spaces, quotes and dashes into what is copied. A
-/// terminal adds colours, a serial console zero bytes, and a forum its fences.
+/// Decodes `bytes`, and undoes what copying does to a text. Web pages and word processors put in
+/// their own spaces, quotes and dashes. A terminal adds colours, a serial console zero bytes, and a
+/// forum its fences.
 fn plain_text(bytes: &[u8]) -> Arc<str> {
     let plain = |character| match character {
         '\u{a0}' | '\u{202f}' | '\u{feff}' | '\u{200b}' => ' ',
@@ -272,8 +276,11 @@ impl<'a> Span<'a> {
     pub fn sections(self, heading: &'static Regex) -> impl Iterator<Item = Self> {
         let ends = heading.find_iter(self.text).map(|found| found.start());
         let mut start = 0;
-        ends.chain([self.text.len()])
-            .map(move |end| self.part(std::mem::replace(&mut start, end)..end))
+        ends.chain([self.text.len()]).map(move |end| {
+            let section = self.part(start..end);
+            start = end;
+            section
+        })
     }
 
     /// What stands between spaces or semicolons, without a comma that ends it.

@@ -35,9 +35,10 @@ const ENDS: [[&str; 4]; 2] = [
         "TotalHeigh",
     ],
 ];
-/// Each holds one of the ends: a line's in its upper half, and a frame's in its lower.
+/// The registers that each hold one of the [`ENDS`]: a line's in the upper half, and a frame's in
+/// the lower.
 const REGISTERS: [&str; 4] = ["SSCR", "BPCR", "AWCR", "TWCR"];
-/// With their bits in the register GCR.
+/// The fields of the polarities, with their bits in the register GCR.
 const POLARITIES: [(&str, u32); 4] = [
     ("HSPolarity", 31),
     ("VSPolarity", 30),
@@ -102,7 +103,7 @@ fn read_timing(found: Struct, clock_hz: Option<Figure>) -> Result<Import, Fault>
     };
     let sweeps = gather([0, 1], |axis| sweep(ends(found, axis)?))?;
     let mut import = Import::new(clock, sweeps);
-    let control = import.lenient(found.get("GCR"));
+    let control = import.or_warn(found.get("GCR"));
     let [hsync, vsync, enable, clock] = gather(POLARITIES, |(name, bit)| {
         let in_register = control.as_ref().map(|control| control.has_bit(bit));
         let is_set = field(found, name)?.map(|figure| figure.value != 0);
@@ -117,7 +118,8 @@ fn read_timing(found: Struct, clock_hz: Option<Figure>) -> Result<Import, Fault>
     Ok(import)
 }
 
-/// The library before the HAL has the same names after `LTDC_`, and people mend "Heigh".
+/// The field `name` in any of its spellings. The library before the HAL has the same names after
+/// `LTDC_`, and people mend "Heigh".
 fn field(found: Struct, name: &str) -> Result<Option<Figure>, Fault> {
     let spellings = [format!("LTDC_{name}"), format!("{name}t")];
     let written = spellings.iter().find(|spelling| found.has(spelling));

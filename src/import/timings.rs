@@ -16,22 +16,22 @@ const MAX_LISTED: usize = 12;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Standing {
     Other,
-    /// It was in use when a listing was made.
+    /// The timing was in use when a listing was made.
     Current,
-    /// It is the panel's own, or the one that a driver would take.
+    /// The timing is the panel's own, or the one that a driver would take.
     Native,
-    /// It is the own timing of one of several panels, of which a driver's file prefers none.
-    OneOfAKind,
+    /// The timing is native to one of several panels, of which a driver's file prefers none.
+    NativeAmongPanels,
 }
 
 /// One timing in a source. Its fault matters only if it is chosen.
 pub(super) struct Candidate {
-    /// All that a user may call it, from the most telling.
+    /// All that a user may call the timing, from the most telling.
     pub names: Vec<String>,
     pub standing: Standing,
     pub is_enabled: bool,
     pub import: Result<Import, Fault>,
-    /// The connectors that a listing has it on.
+    /// The connectors that a listing has the timing on.
     pub connectors: Vec<String>,
 }
 
@@ -50,7 +50,8 @@ impl Candidate {
     pub fn mode(name: &str, standing: Standing, import: Result<Import, Fault>) -> Self {
         let mut names = vec![name.to_owned()];
         if let Ok(Import { mode, .. }) = &import {
-            let ([width, height], hz) = (mode.size, mode.refresh_hz());
+            let [width, height] = mode.size;
+            let hz = mode.refresh_hz();
             let size = format!("{width}x{height}");
             names.extend([size.clone(), format!("{size}@{hz:.0}")]);
             names.push(format!("{size}@{hz:.2}"));
@@ -58,7 +59,7 @@ impl Candidate {
         Self::new(names, standing, import)
     }
 
-    /// The same mode, which also answers to the name of its `connector`.
+    /// Makes the mode answer to the name of its `connector` too.
     pub fn on(mut self, connector: Option<&str>) -> Self {
         self.names.extend(connector.map(str::to_owned));
         self.connectors.extend(connector.map(str::to_owned));
@@ -201,7 +202,8 @@ impl Timings {
         let located = |fault: Fault| self.source.error(&fault);
         let chosen = wanted.map_or_else(|| self.usual(), |name| self.named(name));
         let chosen = chosen.map_err(located)?;
-        let (candidate, title) = (&self.candidates[chosen], &self.titles[chosen]);
+        let candidate = &self.candidates[chosen];
+        let title = &self.titles[chosen];
         let others = self.list((0..self.titles.len()).filter(|&index| index != chosen));
         let has_others = wanted.is_none() && !others.is_empty();
         let mut import = candidate.import.clone().map_err(|mut fault| {
@@ -238,7 +240,7 @@ impl Timings {
     fn usual(&self) -> Result<usize, Fault> {
         let all: Vec<usize> = (0..self.candidates.len()).collect();
         let best = self.best(&all);
-        if best.len() > 1 && self.candidates[best[0]].standing == Standing::OneOfAKind {
+        if best.len() > 1 && self.candidates[best[0]].standing == Standing::NativeAmongPanels {
             return Err(Fault::whole(format!(
                 "describes {} panels; choose one by its name or compatible string with --timing: {}",
                 best.len(),
@@ -266,7 +268,7 @@ impl Timings {
         }
     }
 
-    /// Those of the candidates at `indices` that the source points to most.
+    /// The candidates among `indices` that the source points to most.
     fn best(&self, indices: &[usize]) -> Vec<usize> {
         let rank = |&index: &usize| self.candidates[index].rank();
         let top = indices.iter().map(rank).max();

@@ -4,8 +4,9 @@ use super::Import;
 use super::source::pattern;
 use crate::panel::Wiring;
 
-/// From the name of a connector, a node or a setting, such as `eDP-1` or `panel-lvds`. The last
-/// link in it counts, since a converter such as `dsi_to_rgb` is named after its output last.
+/// The link that the name of a connector, a node or a setting shows, such as `eDP-1` or
+/// `panel-lvds`. The last link in the name counts, since a converter such as `dsi_to_rgb` is named
+/// after its output last.
 pub fn of_name(name: &str) -> Option<Wiring> {
     let link = |word: &str| {
         let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -23,7 +24,7 @@ pub fn of_name(name: &str) -> Option<Wiring> {
     words.find_map(link).flatten()
 }
 
-/// From such names as `MEDIA_BUS_FMT_RGB888_3X8` and `jeida-24`.
+/// The link that such a name as `MEDIA_BUS_FMT_RGB888_3X8` or `jeida-24` shows.
 pub fn of_bus_format(name: &str) -> Option<Wiring> {
     let signs = [
         (pattern!(r"spwg|jeida|vesa"), Wiring::Lvds),
@@ -34,7 +35,7 @@ pub fn of_bus_format(name: &str) -> Option<Wiring> {
     Some(*wiring)
 }
 
-/// From the number of one of Linux's `MEDIA_BUS_FMT_` names.
+/// The link that the number of one of Linux's `MEDIA_BUS_FMT_` names shows.
 pub fn of_media_bus_format(code: i64) -> Option<Wiring> {
     match code {
         0x1001..=0x1008 | 0x100b | 0x100c | 0x101b..=0x101d => Some(Wiring::SerialRgb),

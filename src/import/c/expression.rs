@@ -1,11 +1,14 @@
 //! C's arithmetic on constants.
 
+use std::rc::Rc;
+
 use super::{Kind, Token};
 
-/// The length of one value, once its macros are replaced. It also bounds the nesting of brackets.
+/// The most words in one value, once its macros are replaced. It also bounds the nesting of
+/// brackets.
 pub const MAX_WORDS: usize = 200;
 
-/// From the loosest to the tightest.
+/// The binary operators by precedence, from the loosest to the tightest.
 const RANKS: [&[&str]; 10] = [
     &["||"],
     &["&&"],
@@ -19,31 +22,55 @@ const RANKS: [&[&str]; 10] = [
     &["*", "/", "%"],
 ];
 const TYPES: [&str; 7] = ["int", "long", "short", "unsigned", "float", "double", "u32"];
-const OVERFLOW: &str = "overflows, or divides by zero";
 
-/// The value of `tokens`, or a cause that goes on from the name of what they are the value of.
-/// `names` gives the values of the names that no macro stands for.
-pub fn evaluate(tokens: &[Token], names: &dyn Fn(&str) -> Option<i64>) -> Result<i64, String> {
+/// Why an expression has no value. Each message is worded to follow the name of the field that
+/// holds the expression.
+#[derive(Debug, thiserror::Error)]
+pub enum ExpressionError {
+    #[error("is over the limit of {MAX_WORDS} words, once its macros are replaced")]
+    TooLong,
+    #[error("has {0:?} where an operator should be")]
+    NoOperator(Rc<str>),
+    #[error("has {found:?} where an operator or {mark} should be")]
+    WrongMark { found: Rc<str>, mark: &'static str },
+    #[error("lacks a {0}")]
+    MissingMark(&'static str),
+    #[error("lacks a number")]
+    MissingNumber,
+    #[error("has {0:?}, which is no number, and has no #define or other single value here")]
+    UnknownName(String),
+    #[error("has {0:?}, which is no number")]
+    NotANumber(Rc<str>),
+    #[error("overflows, or divides by zero")]
+    Overflow,
+}
+
+/// The value of the expression in `tokens`. `names` gives the values of the names that no macro
+/// stands for.
+pub fn evaluate(
+    tokens: &[Token],
+    names: &dyn Fn(&str) -> Option<i64>,
+) -> Result<i64, ExpressionError> {
     require_few_words(tokens)?;
     let mut parser = Parser { tokens, names };
     let value = parser.conditional()?;
     match parser.tokens.first() {
-        Some(extra) => Err(format!("has {:?} where an operator should be", extra.text)),
+        Some(extra) => Err(ExpressionError::NoOperator(extra.text.clone())),
         None => value.whole(),
     }
 }
 
-/// A macro that names itself would never end, and so is over the limit too.
-pub fn require_few_words(tokens: &[Token]) -> Result<(), String> {
+/// Refuses more than [`MAX_WORDS`]. A macro that names itself would never end, and so is over the
+/// limit too.
+pub fn require_few_words(tokens: &[Token]) -> Result<(), ExpressionError> {
     if tokens.len() > MAX_WORDS || tokens.iter().any(|token| token.kind == Kind::Endless) {
-        return Err(format!(
-            "is over the limit of {MAX_WORDS} words, once its macros are replaced"
-        ));
+        return Err(ExpressionError::TooLong);
     }
     Ok(())
 }
 
-/// Clocks are written as `16.5 * 1000 * 1000`, while whole numbers divide without a remainder.
+/// A value in an expression. Both kinds are needed: clocks are written as `16.5 * 1000 * 1000`,
+/// while whole numbers divide without a remainder.
 #[derive(Clone, Copy)]
 enum Number {
     Whole(i64),
@@ -51,11 +78,11 @@ enum Number {
 }
 
 impl Number {
-    fn whole(self) -> Result<i64, String> {
+    fn whole(self) -> Result<i64, ExpressionError> {
         match self {
             Self::Whole(value) => Ok(value),
             Self::Real(value) if value.abs() < 1e18 => Ok(value.round() as i64),
-            Self::Real(_) => Err(OVERFLOW.to_owned()),
+            Self::Real(_) => Err(ExpressionError::Overflow),
         }
     }
 
@@ -87,27 +114,25 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn take(&mut self, mark: &str) -> bool {
-        let is_next = self.tokens.first().is_some_and(|token| token.is(mark));
-        self.tokens = &self.tokens[usize::from(is_next)..];
-        is_next
-    }
-
-    fn require(&mut self, mark: &str) -> Result<(), String> {
-        match self.tokens.first() {
-            _ if self.take(mark) => Ok(()),
-            Some(other) => Err(format!(
-                "has {:?} where an operator or {mark} should be",
-                other.text
-            )),
-            None => Err(format!("lacks a {mark}")),
+    fn require(&mut self, mark: &'static str) -> Result<(), ExpressionError> {
+        match self.tokens {
+            [next, rest @ ..] if next.is(mark) => {
+                self.tokens = rest;
+                Ok(())
+            }
+            [other, ..] => Err(ExpressionError::WrongMark {
+                found: other.text.clone(),
+                mark,
+            }),
+            [] => Err(ExpressionError::MissingMark(mark)),
         }
     }
 
-    fn conditional(&mut self) -> Result<Number, String> {
+    fn conditional(&mut self) -> Result<Number, ExpressionError> {
         let condition = self.binary(0)?;
-        if !self.take("?") {
-            return Ok(condition);
+        match self.tokens {
+            [next, rest @ ..] if next.is("?") => self.tokens = rest,
+            _ => return Ok(condition),
         }
         let if_so = self.conditional()?;
         self.require(":")?;
@@ -120,7 +145,7 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression whose operators have at least this rank.
-    fn binary(&mut self, least_rank: usize) -> Result<Number, String> {
+    fn binary(&mut self, least_rank: usize) -> Result<Number, ExpressionError> {
         let mut value = self.operand()?;
         while let Some((operator, rest)) = self.tokens.split_first()
             && let Some(rank) = RANKS
@@ -134,15 +159,22 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    fn operand(&mut self) -> Result<Number, String> {
-        let (token, rest) = self.tokens.split_first().ok_or("lacks a number")?;
+    fn operand(&mut self) -> Result<Number, ExpressionError> {
+        let (token, rest) = self
+            .tokens
+            .split_first()
+            .ok_or(ExpressionError::MissingNumber)?;
         self.tokens = rest;
         let zero = Number::Whole(0);
         match (token.kind, &*token.text) {
-            (Kind::Mark, "(") if self.take_cast() => self.operand(),
             (Kind::Mark, "(") => {
+                if let Some(after) = after_cast(rest) {
+                    self.tokens = after;
+                    return self.operand();
+                }
                 let value = self.conditional()?;
-                self.require(")").map(|()| value)
+                self.require(")")?;
+                Ok(value)
             }
             (Kind::Mark, sign @ ("+" | "-")) => apply(sign, zero, self.operand()?),
             (Kind::Mark, "!") => apply("==", zero, self.operand()?),
@@ -158,29 +190,13 @@ impl<'a> Parser<'a> {
             }
             _ if token.is_name() => {
                 let name = self.whole_name(token);
-                (self.names)(&name).map(Number::Whole).ok_or_else(|| {
-                    format!("has {name:?}, which is no number, and has no #define or other single value here")
-                })
+                let value = (self.names)(&name).map(Number::Whole);
+                value.ok_or(ExpressionError::UnknownName(name))
             }
-            (kind, text) => Number::parse(text)
-                .filter(|_| kind == Kind::Word)
-                .ok_or_else(|| format!("has {text:?}, which is no number")),
-        }
-    }
-
-    /// Passes over the rest of a cast such as `(uint32_t)`, if that is what comes.
-    fn take_cast(&mut self) -> bool {
-        let is_type = |token: &&Token| {
-            let word = token.text.to_ascii_lowercase();
-            token.is_name() && (word.ends_with("_t") && word.len() > 4 || TYPES.contains(&&*word))
-        };
-        let count = self.tokens.iter().take_while(is_type).count();
-        match &self.tokens[count..] {
-            [close, next, ..] if count > 0 && close.is(")") && !next.is(")") => {
-                self.tokens = &self.tokens[count + 1..];
-                true
+            (Kind::Word, text) => {
+                Number::parse(text).ok_or_else(|| ExpressionError::NotANumber(token.text.clone()))
             }
-            _ => false,
+            _ => Err(ExpressionError::NotANumber(token.text.clone())),
         }
     }
 
@@ -197,9 +213,25 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn apply(operator: &str, left: Number, right: Number) -> Result<Number, String> {
+/// What follows a cast such as `(uint32_t)`, if `tokens` are the rest of one after its bracket.
+fn after_cast(tokens: &[Token]) -> Option<&[Token]> {
+    let is_type = |token: &&Token| {
+        let word = token.text.to_ascii_lowercase();
+        token.is_name() && (word.ends_with("_t") && word.len() > 4 || TYPES.contains(&&*word))
+    };
+    let count = tokens.iter().take_while(is_type).count();
+    match &tokens[count..] {
+        [close, next, ..] if count > 0 && close.is(")") && !next.is(")") => {
+            Some(&tokens[count + 1..])
+        }
+        _ => None,
+    }
+}
+
+fn apply(operator: &str, left: Number, right: Number) -> Result<Number, ExpressionError> {
     if !matches!((left, right), (Number::Whole(_), Number::Whole(_))) {
-        let (a, b) = (left.real(), right.real());
+        let a = left.real();
+        let b = right.real();
         match operator {
             "+" => return Ok(Number::Real(a + b)),
             "-" => return Ok(Number::Real(a - b)),
@@ -208,7 +240,8 @@ fn apply(operator: &str, left: Number, right: Number) -> Result<Number, String> 
             _ => {}
         }
     }
-    let (a, b) = (left.whole()?, right.whole()?);
+    let a = left.whole()?;
+    let b = right.whole()?;
     let truth = |holds: bool| Some(i64::from(holds));
     let shift = u32::try_from(b).ok();
     let value = match operator {
@@ -231,5 +264,5 @@ fn apply(operator: &str, left: Number, right: Number) -> Result<Number, String> 
         "&&" => truth(a != 0 && b != 0),
         _ => truth(a != 0 || b != 0),
     };
-    value.map(Number::Whole).ok_or(OVERFLOW.to_owned())
+    value.map(Number::Whole).ok_or(ExpressionError::Overflow)
 }

@@ -10,7 +10,7 @@ use crate::import::source::Fault;
 const MAX_REPLACED_WORDS: usize = 1_000_000;
 
 struct Macro {
-    /// `None` if it takes no brackets.
+    /// The names of the macro's parameters, or `None` if it takes no brackets.
     parameters: Option<Vec<Rc<str>>>,
     body: Vec<Token>,
 }
@@ -31,13 +31,15 @@ impl Macros {
         self.defined.contains_key(name)
     }
 
-    /// `rest` is what follows the name.
+    /// Defines the macro `name`. `rest` is what follows the name on its line.
     pub fn define(&mut self, name: &Token, rest: &[Token]) {
         let takes_brackets = rest.first().is_some_and(|t| t.is("(") && !t.is_spaced);
         let close = rest.iter().position(|token| token.is(")"));
-        let (parameters, body) = match close.filter(|_| takes_brackets) {
-            Some(close) => (Some(parameter_names(&rest[1..close])), &rest[close + 1..]),
-            None => (None, rest),
+        let (parameters, body) = match close {
+            Some(close) if takes_brackets => {
+                (Some(parameter_names(&rest[1..close])), &rest[close + 1..])
+            }
+            _ => (None, rest),
         };
         let has_fields = |pair: &[Token]| pair[0].is("{") && pair[1].is(".");
         if parameters.as_ref().is_none_or(Vec::is_empty) && body.windows(2).any(has_fields) {
@@ -52,7 +54,8 @@ impl Macros {
         self.defined.remove(name);
     }
 
-    /// Headers keep a timing as a macro for others to use. Each such macro is given as `NAME = BODY;`.
+    /// Each unused macro that holds a struct, as `NAME = BODY;`. Headers keep a timing in that way
+    /// for others to use.
     pub fn unused_structs(&mut self) -> Result<Vec<Token>, Fault> {
         let mut names: Vec<Token> = self.unused_structs.drain().map(|(_, name)| name).collect();
         names.sort_by_key(|name| name.offset);
@@ -76,10 +79,12 @@ impl Macros {
     pub fn expand(&mut self, mut tokens: &[Token], output: &mut Vec<Token>) -> Result<(), Fault> {
         while let Some((token, rest)) = tokens.split_first() {
             tokens = rest;
-            let definition = self.defined.get(&token.text);
-            let Some(definition) = definition.filter(|_| token.kind == Kind::Word).cloned() else {
-                output.push(token.clone());
-                continue;
+            let definition = match self.defined.get(&token.text) {
+                Some(definition) if token.kind == Kind::Word => definition.clone(),
+                _ => {
+                    output.push(token.clone());
+                    continue;
+                }
             };
             if self.active.contains(&token.text) {
                 output.push(token.replaced(Kind::Endless, &token.text));
@@ -129,13 +134,15 @@ impl Macros {
         definition: &Macro,
         arguments: &[&[Token]],
     ) -> Result<Vec<Token>, Fault> {
-        let (body, mut filled) = (&definition.body, Vec::<Token>::new());
+        let body = &definition.body;
+        let mut filled = Vec::<Token>::new();
         let parameters = definition.parameters.as_deref().unwrap_or_default();
         for (index, token) in body.iter().enumerate() {
             let follows = |mark| index > 0 && body[index - 1].is(mark);
             let is_pasted = follows("##") || body.get(index + 1).is_some_and(|t| t.is("##"));
-            let is_it = |parameter: &Rc<str>| token.kind == Kind::Word && *parameter == token.text;
-            let place = parameters.iter().position(is_it);
+            let is_named_here =
+                |parameter: &Rc<str>| token.kind == Kind::Word && *parameter == token.text;
+            let place = parameters.iter().position(is_named_here);
             let argument = place.map(|place| arguments.get(place).copied().unwrap_or_default());
             let mut piece = Vec::new();
             match argument {
@@ -190,7 +197,9 @@ fn parameter_names(list: &[Token]) -> Vec<Rc<str>> {
 /// The arguments in the brackets that `tokens` start with, and what follows. The last of `count`
 /// arguments takes any that are left over.
 fn split_call(tokens: &[Token], count: usize) -> Option<(Vec<&[Token]>, &[Token])> {
-    let (mut arguments, mut start, mut depth) = (Vec::new(), 1, 0);
+    let mut arguments = Vec::new();
+    let mut start = 1;
+    let mut depth = 0;
     for (index, token) in tokens.iter().enumerate() {
         depth += i32::from(token.is("(")) - i32::from(token.is(")"));
         if depth == 0 || depth == 1 && token.is(",") && arguments.len() + 1 < count {

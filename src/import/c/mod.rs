@@ -6,7 +6,7 @@ mod preprocessor;
 mod structs;
 mod tokens;
 
-pub use expression::{MAX_WORDS, evaluate, require_few_words};
+pub use expression::{ExpressionError, MAX_WORDS, evaluate, require_few_words};
 pub use preprocessor::{Dialect, preprocess};
 pub use structs::{Program, Struct};
 pub use tokens::{Kind, Token};

@@ -6,10 +6,12 @@ use std::rc::Rc;
 use super::macros::Macros;
 use super::tokens::Lexer;
 use super::{Kind, MAX_NESTING, Token, evaluate, too_deep};
+use crate::import::formats::without_repeats;
 use crate::import::source::{Fault, Source, Text};
 use crate::names::listed_up_to;
 
-/// Any other word after `#` starts a device tree's property, such as `#address-cells`.
+/// C's directives. Any other word after `#` starts a device tree's property, such as
+/// `#address-cells`.
 const DIRECTIVES: [&str; 15] = [
     "if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif", "define", "undef",
     "include", "pragma", "line", "error", "warning",
@@ -26,7 +28,7 @@ const COMMON_MACROS: &str = "\
 pub struct Dialect {
     /// Whether a string may run over several lines.
     pub long_strings: bool,
-    /// `#define` lines for what its usual headers hold.
+    /// The `#define` lines for what the usual headers of such a source hold.
     pub macros: &'static str,
 }
 
@@ -52,6 +54,7 @@ pub fn preprocess(source: &mut Source, dialect: &Dialect) -> Result<Preprocessed
         undefined: HashSet::new(),
         conditionals: Vec::new(),
         doubts: Vec::new(),
+        warned_of: HashSet::new(),
         unexpanded: Vec::new(),
         tokens: Vec::new(),
         missing_files: Vec::new(),
@@ -70,6 +73,13 @@ struct Conditional {
     is_settled: bool,
 }
 
+/// Something that gets a warning only where it first appears.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Oddity {
+    ErrorDirective,
+    UnreadableCondition,
+}
+
 struct Preprocessor<'a> {
     source: &'a mut Source,
     long_strings: bool,
@@ -79,6 +89,7 @@ struct Preprocessor<'a> {
     conditionals: Vec<Conditional>,
     /// The names in conditions that the source says nothing of.
     doubts: Vec<Token>,
+    warned_of: HashSet<Oddity>,
     /// The lines since the last directive. A macro's arguments may run over several.
     unexpanded: Vec<Token>,
     tokens: Vec<Token>,
@@ -141,7 +152,7 @@ impl Preprocessor<'_> {
                 self.undefined.insert(name.text.clone());
             }
             ("include", _) => self.include(rest, offset, depth)?,
-            ("error", _) => self.warn_once(offset, "a compiler would stop at the #error"),
+            ("error", _) => self.warn_once(offset, Oddity::ErrorDirective),
             _ => {}
         }
         Ok(())
@@ -168,9 +179,9 @@ impl Preprocessor<'_> {
         let is_read = match (directive.trim_start_matches("el"), condition.first()) {
             _ if is_settled => false,
             _ if directive == "else" => true,
-            ("ifdef", Some(name)) => self.is_defined(name),
-            ("ifndef", Some(name)) => !self.is_defined(name),
-            _ => self.holds(condition, offset)?,
+            ("ifdef", Some(name)) => self.look_up(name),
+            ("ifndef", Some(name)) => !self.look_up(name),
+            _ => self.evaluate_condition(condition, offset)?,
         };
         self.conditionals.push(Conditional {
             offset,
@@ -180,7 +191,9 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    fn is_defined(&mut self, name: &Token) -> bool {
+    /// Says whether `name` is a macro, and notes it among the doubts if the source says nothing of
+    /// it.
+    fn look_up(&mut self, name: &Token) -> bool {
         let is_defined = self.macros.is_defined(&name.text);
         if !is_defined && !self.undefined.contains(&name.text) && &*name.text != "__cplusplus" {
             self.doubts.push(name.clone());
@@ -188,7 +201,11 @@ impl Preprocessor<'_> {
         is_defined
     }
 
-    fn holds(&mut self, mut condition: &[Token], offset: usize) -> Result<bool, Fault> {
+    fn evaluate_condition(
+        &mut self,
+        mut condition: &[Token],
+        offset: usize,
+    ) -> Result<bool, Fault> {
         let mut asked = Vec::new();
         while let Some((token, rest)) = condition.split_first() {
             let (name, after) = match rest {
@@ -197,7 +214,7 @@ impl Preprocessor<'_> {
                 [] => (token, rest),
             };
             if token.text.eq_ignore_ascii_case("defined") {
-                let answer = if self.is_defined(name) { "1" } else { "0" };
+                let answer = if self.look_up(name) { "1" } else { "0" };
                 asked.push(token.replaced(Kind::Word, answer));
                 condition = after;
             } else {
@@ -211,24 +228,30 @@ impl Preprocessor<'_> {
         match evaluate(&expanded, &|_| Some(0)) {
             Ok(value) => {
                 for name in names {
-                    self.is_defined(name);
+                    self.look_up(name);
                 }
                 Ok(value != 0)
             }
             Err(_) => {
-                let warning = "a condition cannot be evaluated, and is taken not to hold";
-                self.warn_once(offset, warning);
+                self.warn_once(offset, Oddity::UnreadableCondition);
                 Ok(false)
             }
         }
     }
 
-    fn warn_once(&mut self, offset: usize, warning: &str) {
-        let source = &mut *self.source;
-        if !source.warnings.iter().any(|old| old.ends_with(warning)) {
-            let place = source.place(offset);
-            source.warnings.push(format!("on {place}, {warning}"));
+    fn warn_once(&mut self, offset: usize, oddity: Oddity) {
+        let is_first = self.warned_of.insert(oddity);
+        if !is_first {
+            return;
         }
+        let warning = match oddity {
+            Oddity::ErrorDirective => "a compiler would stop at the #error",
+            Oddity::UnreadableCondition => {
+                "a condition cannot be evaluated, and is taken not to hold"
+            }
+        };
+        let place = self.source.place(offset);
+        self.source.warnings.push(format!("on {place}, {warning}"));
     }
 
     fn finish(mut self) -> Result<Preprocessed, Fault> {
@@ -236,12 +259,11 @@ impl Preprocessor<'_> {
             return Err(Fault::at(open.offset, "this #if has no #endif"));
         }
         if let Some(first) = self.doubts.first() {
-            let mut seen = HashSet::new();
-            let names = self.doubts.iter().map(|doubt| &doubt.text);
+            let names = without_repeats(self.doubts.iter().map(|doubt| &*doubt.text));
             let warning = format!(
                 "the conditionals from {} on cannot be evaluated for sure: they test {}, of which there is no #define here, and are read as if there were none anywhere",
                 self.source.place(first.offset),
-                listed_up_to(names.filter(|&name| seen.insert(name)), 6)
+                listed_up_to(names, 6)
             );
             self.source.warnings.push(warning);
         }

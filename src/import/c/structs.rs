@@ -5,7 +5,9 @@
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use super::{Dialect, Kind, MAX_NESTING, MAX_WORDS, Token, evaluate, preprocess, too_deep};
+use super::{
+    Dialect, ExpressionError, Kind, MAX_NESTING, MAX_WORDS, Token, evaluate, preprocess, too_deep,
+};
 use crate::import::fields::Fields;
 use crate::import::figures::Figure;
 use crate::import::source::{Fault, Source};
@@ -21,13 +23,13 @@ struct Field {
 /// A pair of braces, or a variable whose members are assigned.
 #[derive(Default)]
 struct Block {
-    /// Of the variable or the member. A function's body and an array's element have none.
+    /// The name of the variable or the member. A function's body and an array's element have none.
     name: String,
     offset: usize,
     parent: Option<usize>,
-    /// Whether it is, or lies in, the braces after an `=`.
+    /// Whether the block is, or lies in, the braces after an `=`.
     is_initializer: bool,
-    /// By lower-case name, as are `members`.
+    /// The fields by their lower-case names, by which `members` go too.
     fields: HashMap<String, Field>,
     members: HashMap<String, usize>,
     /// The values that have no name.
@@ -39,14 +41,15 @@ struct Block {
 }
 
 /// A block whose closing brace has not come.
-struct Open {
+struct OpenBlock {
     block: usize,
     statement: Vec<Token>,
     brackets: usize,
 }
 
+/// The structs and constants that one source sets.
 pub struct Program {
-    /// The first is the file.
+    /// Every block. The first is the whole file.
     blocks: Vec<Block>,
     /// What was assigned to each variable or member; `None` if that was more than one value.
     constants: HashMap<String, Option<i64>>,
@@ -55,7 +58,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// `macros` and `symbols` stand in for the headers that are not at hand.
+    /// Reads `source` as C. `macros` and `symbols` stand in for the headers that are not at hand.
     pub fn read(
         source: &mut Source,
         macros: &'static str,
@@ -96,14 +99,16 @@ impl Program {
         })
     }
 
-    /// What is pasted is often cut out of something larger, so braces need not match.
+    /// Sorts `tokens` into blocks and fields. What is pasted is often cut out of something larger,
+    /// so braces need not match.
     fn take_all(&mut self, tokens: Vec<Token>) -> Result<(), Fault> {
-        let opened = |block| Open {
+        let opened = |block| OpenBlock {
             block,
             statement: Vec::new(),
             brackets: 0,
         };
-        let (mut open, mut outer) = (opened(0), Vec::new());
+        let mut open = opened(0);
+        let mut outer = Vec::new();
         for token in tokens {
             if token.is("{") {
                 if outer.len() == MAX_NESTING {
@@ -119,8 +124,11 @@ impl Program {
                     open = outer.pop().unwrap_or(open);
                 }
             } else {
-                open.brackets += usize::from(token.is("("));
-                open.brackets -= usize::from(token.is(")") && open.brackets > 0);
+                if token.is("(") {
+                    open.brackets += 1;
+                } else if token.is(")") {
+                    open.brackets = open.brackets.saturating_sub(1);
+                }
                 open.statement.push(token);
             }
         }
@@ -137,9 +145,10 @@ impl Program {
             ..Block::default()
         });
         let parent = &mut self.blocks[parent];
-        match name {
-            "" => parent.elements.push(index),
-            _ => drop(parent.members.insert(name.to_lowercase(), index)),
+        if name.is_empty() {
+            parent.elements.push(index);
+        } else {
+            parent.members.insert(name.to_lowercase(), index);
         }
         index
     }
@@ -166,7 +175,9 @@ impl Program {
     /// The block of which `target` is a field.
     fn owner(&mut self, scope: usize, target: &Target) -> usize {
         let mut owner = scope;
-        if let Some(variable) = target.owners.first().filter(|_| !target.is_designator) {
+        if !target.is_designator
+            && let Some(variable) = target.owners.first()
+        {
             let key = variable.text.to_lowercase();
             let mut scopes = std::iter::successors(Some(scope), |&inner| self.blocks[inner].parent);
             let declares = |&outer: &usize| self.blocks[outer].members.contains_key(&key);
@@ -190,7 +201,8 @@ impl Program {
             return Ok(());
         };
         let owner = self.owner(scope, &target);
-        let (key, mut value) = (target.name.text.to_lowercase(), value.to_vec());
+        let key = target.name.text.to_lowercase();
+        let mut value = value.to_vec();
         let earlier = self.blocks[owner].fields.remove(&key);
         let mark = |text| vec![target.name.replaced(Kind::Mark, text)];
         match earlier {
@@ -218,14 +230,16 @@ impl Program {
             let path = path.map(|name| &*name.text).collect::<Vec<_>>().join(".");
             let number = self.evaluate(&value).ok();
             let known = self.constants.entry(path).or_insert(number);
-            *known = known.filter(|_| *known == number);
+            if *known != number {
+                *known = None;
+            }
         }
         let name = target.name.clone();
         self.blocks[owner].fields.insert(key, Field { name, value });
         Ok(())
     }
 
-    fn evaluate(&self, tokens: &[Token]) -> Result<i64, String> {
+    fn evaluate(&self, tokens: &[Token]) -> Result<i64, ExpressionError> {
         evaluate(tokens, &|name| match self.constants.get(name) {
             Some(constant) => *constant,
             None => match name.to_ascii_uppercase().as_str() {
@@ -245,7 +259,7 @@ fn texts(tokens: &[Token]) -> impl Iterator<Item = &str> {
 struct Target<'a> {
     owners: Vec<&'a Token>,
     name: &'a Token,
-    /// Whether it starts with a dot, and so belongs to the initializer that it stands in.
+    /// Whether the target starts with a dot, and so belongs to the initializer that it stands in.
     is_designator: bool,
     /// What stands before the `=` in `|=` and `&=`.
     operator: &'a str,
@@ -260,7 +274,8 @@ impl<'a> Target<'a> {
         else {
             return Ok(None);
         };
-        let (mut before, mut path) = (&statement[..at], Vec::new());
+        let mut before = &statement[..at];
+        let mut path = Vec::new();
         let mut is_designator = false;
         loop {
             match before {
@@ -301,7 +316,7 @@ impl<'a> Target<'a> {
 #[derive(Clone, Copy)]
 pub struct Struct<'a> {
     program: &'a Program,
-    /// Tells it from the program's other structs.
+    /// The number that tells this struct from the program's others.
     pub index: usize,
 }
 
@@ -318,12 +333,12 @@ impl<'a> Struct<'a> {
         self.block().fields.get(&name.to_lowercase())
     }
 
-    /// Empty for an array's element.
+    /// The name of the variable or the member, which is empty for an array's element.
     pub fn name(self) -> &'a str {
         &self.block().name
     }
 
-    /// The names of the variable and the members that lead to it, from the outermost.
+    /// The names of the variable and the members that lead to this struct, from the outermost.
     pub fn path(self) -> Vec<String> {
         let outward = std::iter::successors(Some(self), |inner| inner.parent());
         let mut names: Vec<String> = outward.map(|found| found.name().to_owned()).collect();

@@ -25,9 +25,9 @@ pub enum Kind {
 pub struct Token {
     pub kind: Kind,
     pub text: Rc<str>,
-    /// What a macro yields stands where the macro was used.
+    /// Where the token stands. What a macro yields stands where the macro was used.
     pub offset: usize,
-    /// Whether a space comes before it. A device tree's names are made of several tokens.
+    /// Whether a space comes before the token. A device tree's names are made of several tokens.
     pub is_spaced: bool,
 }
 
@@ -36,7 +36,7 @@ impl Token {
         self.kind == Kind::Mark && &*self.text == mark
     }
 
-    /// Whether it is a word that is no number.
+    /// Whether the token is a word that is no number.
     pub fn is_name(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Endless)
             && !self.text.starts_with(|c: char| c.is_ascii_digit())
@@ -53,7 +53,8 @@ impl Token {
 
     /// The bytes of a string or a character, with its escapes undone.
     pub fn unescaped(&self) -> Vec<u8> {
-        let (mut bytes, mut rest) = (Vec::new(), self.text.as_bytes());
+        let mut bytes = Vec::new();
+        let mut rest = self.text.as_bytes();
         while let Some((&byte, after)) = rest.split_first() {
             let (value, length) = if byte == b'\\' {
                 escape(after)
@@ -115,7 +116,8 @@ impl<'a> Lexer<'a> {
         if self.rest.is_empty() {
             return Ok(None);
         }
-        let (mut tokens, mut is_spaced) = (Vec::<Token>::new(), true);
+        let mut tokens = Vec::<Token>::new();
+        let mut is_spaced = true;
         while let Some(first) = self.rest.chars().next() {
             if first == '\n' {
                 self.skip(1);
@@ -136,8 +138,9 @@ impl<'a> Lexer<'a> {
                 kind,
                 text: self.rest[quote..length - quote].into(),
                 offset: self.offset,
-                is_spaced: std::mem::take(&mut is_spaced),
+                is_spaced,
             });
+            is_spaced = false;
             self.skip(length);
         }
         Ok(Some(tokens))
@@ -201,9 +204,11 @@ impl<'a> Lexer<'a> {
         while let Some((at, byte)) = bytes.next() {
             match byte {
                 b'"' => return Ok(Some(at + 1)),
-                b'\\' => drop(bytes.next()),
+                b'\\' => {
+                    bytes.next();
+                }
                 b'\n' if !may_span_lines => break,
-                b'\n' => drop(self.long_string.get_or_insert(self.offset)),
+                b'\n' if self.long_string.is_none() => self.long_string = Some(self.offset),
                 _ => {}
             }
         }

@@ -70,19 +70,19 @@ fn read(fields: &impl Fields, driver: Option<&str>) -> Result<Import, Fault> {
         let reason = "Half of lcd_vt is taken, as the A10, A13 and A20 count it.";
         import.guess(TimingPart::Frame, reason);
     }
-    import.call(driver.filter(|&name| name != "default_lcd").unwrap_or(""));
-    if let Some(polarity) = import.lenient(fields.get("lcd_hv_sync_polarity")) {
+    import.set_name(driver.filter(|&name| name != "default_lcd").unwrap_or(""));
+    if let Some(polarity) = import.or_warn(fields.get("lcd_hv_sync_polarity")) {
         let level = |bit| [Level::Low, Level::High][usize::from(polarity.has_bit(bit))];
         import.mode.sync_levels = [Some(level(1)), Some(level(0))];
     }
-    if let Some(area_mm) = import.lenient(fields.pair(["lcd_width", "lcd_height"])) {
+    if let Some(area_mm) = import.or_warn(fields.pair(["lcd_width", "lcd_height"])) {
         import.set_area(area_mm);
     }
     read_link(fields, &mut import);
     import.note_start_up_table(wiring::start_up_sign(driver.into_iter()));
     read_depth(fields, &mut import);
     for name in ["lcd_hv_clk_phase", "lcd_io_phase", "lcd_io_cfg0"] {
-        if import.lenient(fields.flag(name, [false, true])) == Some(true) {
+        if import.or_warn(fields.flag(name, [false, true])) == Some(true) {
             import.warn(format!(
                 "{name} shifts or inverts signals in ways that differ between chips, and is passed over"
             ));
@@ -91,7 +91,7 @@ fn read(fields: &impl Fields, driver: Option<&str>) -> Result<Import, Fault> {
     Ok(import)
 }
 
-/// The drivers make a pulse of 1 where they are given 0.
+/// The length of a sync pulse. The drivers make a pulse of 1 where they are given 0.
 fn sync(fields: &impl Fields, [name, older_name]: [&str; 2]) -> Result<Figure, Fault> {
     let found = fields.get(name)?.or(fields.get(older_name)?);
     let mut pulse = found.ok_or_else(|| fields.lacks(name))?;
@@ -99,7 +99,7 @@ fn sync(fields: &impl Fields, [name, older_name]: [&str; 2]) -> Result<Figure, F
     Ok(pulse)
 }
 
-/// `start` is the sync and the back porch together.
+/// A line or a frame, of which `start` is the sync and the back porch together.
 fn sweep(active: &Figure, sync: &Figure, start: &Figure, total: &Figure) -> Result<Sweep, Fault> {
     let name = format!("{} + {}", active.name, start.name);
     let end = i64::from(active.count(1)?) + i64::from(start.count(0)?);
@@ -108,10 +108,11 @@ fn sweep(active: &Figure, sync: &Figure, start: &Figure, total: &Figure) -> Resu
     Ok(Sweep::new(active.count(1)?, blanking))
 }
 
-/// The numbers are those of the driver's `disp_lcd_if` and `disp_lcd_hv_if`.
+/// Notes the panel's link. The numbers are those of the driver's `disp_lcd_if` and
+/// `disp_lcd_hv_if`.
 fn read_link(fields: &impl Fields, import: &mut Import) {
     let [interface, bus] = ["lcd_if", "lcd_hv_if"]
-        .map(|name| import.lenient(fields.get(name)).map_or(0, |it| it.value));
+        .map(|name| import.or_warn(fields.get(name)).map_or(0, |it| it.value));
     let (wiring, name, value) = match (interface, bus) {
         (0, 0) => return,
         (0, 12) => (Wiring::OtherLink, "lcd_hv_if", bus),
@@ -129,7 +130,7 @@ fn read_depth(fields: &impl Fields, import: &mut Import) {
     // `lcd_frm` dithers down to the panel's depth, and is 0 for a panel that needs none.
     let names = ["lcd_lvds_colordepth", "lcd_lvds_bitwidth", "lcd_frm"];
     for name in names.into_iter().skip(if is_lvds { 0 } else { 2 }) {
-        if let Some(bits) = import.lenient(fields.flag(name, [8, 6])) {
+        if let Some(bits) = import.or_warn(fields.flag(name, [8, 6])) {
             return import.set_depth(name, Some(bits));
         }
     }

@@ -3,7 +3,7 @@
 //! The libraries for this either trust their input, or refuse the names of more than 31 letters
 //! that most real trees have.
 
-use super::property::{Property, Value};
+use super::property::{Property, PropertyValue};
 use super::tree::{ROOT, Tree};
 use crate::import::source::Fault;
 
@@ -12,7 +12,7 @@ const END_NODE: usize = 2;
 const PROPERTY: usize = 3;
 const NOTHING: usize = 4;
 const END: usize = 9;
-/// Before this version, a node was named by its whole path.
+/// The oldest version that is read. Before it, a node was named by its whole path.
 const FIRST_VERSION: usize = 16;
 const MAX_NAME_BYTES: usize = 256;
 
@@ -27,7 +27,7 @@ impl<'a> Cursor<'a> {
         Fault::whole(format!("is a damaged device tree: at byte {at}, {cause}"))
     }
 
-    /// Whatever follows starts at a multiple of four.
+    /// Takes the next `length` bytes, and the padding to a multiple of four that follows them.
     fn take(&mut self, length: usize) -> Result<&'a [u8], Fault> {
         let rest = self.bytes.get(self.at..).unwrap_or_default();
         let taken = rest.get(..length);
@@ -62,7 +62,9 @@ pub fn read(bytes: &[u8]) -> Result<Tree, Fault> {
         let cause = format!("is a compiled device tree that is cut off after {count} bytes");
         return Err(Fault::whole(cause));
     }
-    let (nodes_start, names_start, version) = (field(2)?, field(3)?, field(5)?);
+    let nodes_start = field(2)?;
+    let names_start = field(3)?;
+    let version = field(5)?;
     if version < FIRST_VERSION {
         return Err(Fault::whole(format!(
             "is a device tree of version {version}; `dtc -I dtb -O dts` makes source of it"
@@ -72,18 +74,23 @@ pub fn read(bytes: &[u8]) -> Result<Tree, Fault> {
         bytes,
         at: nodes_start,
     };
-    let (mut tree, mut open) = (Tree::new(), Vec::new());
+    let mut tree = Tree::new();
+    let mut open = Vec::new();
     loop {
         match (cursor.number()?, open.last().copied()) {
-            (BEGIN_NODE, None) => open.push(cursor.name().map(|_| ROOT)?),
+            (BEGIN_NODE, None) => {
+                let _root_name = cursor.name()?;
+                open.push(ROOT);
+            }
             (BEGIN_NODE, Some(parent)) => open.push(tree.open(parent, &cursor.name()?, None)?),
             (END_NODE, Some(_)) => open.truncate(open.len() - 1),
             (PROPERTY, Some(node)) => {
-                let (length, name_start) = (cursor.number()?, cursor.number()?);
+                let length = cursor.number()?;
+                let name_start = cursor.number()?;
                 let at = names_start.saturating_add(name_start);
                 let property = Property {
                     offset: None,
-                    value: Value::Compiled(cursor.take(length)?.to_vec()),
+                    value: PropertyValue::Compiled(cursor.take(length)?.to_vec()),
                 };
                 tree.set(node, &Cursor { bytes, at }.name()?, property);
             }

@@ -12,14 +12,15 @@ use crate::panel::{TimingPart, Wiring};
 /// What the tree as a whole shows.
 pub struct Board {
     is_rockchip: bool,
-    /// Rockchip's driver inverts the clock on this chip.
+    /// Whether the chip is an RV1106 or an RV1103, on which Rockchip's driver inverts the clock.
     is_rv1106: bool,
     /// The name of a DSI host that is in use, and has a device on it.
     pub dsi_host: Option<String>,
 }
 
 impl Board {
-    /// A fragment may show its chip only by its nodes' names, or by the files that it includes.
+    /// Finds out the chip and its DSI host. A fragment may show its chip only by its nodes' names,
+    /// or by the files that it includes.
     pub fn of(tree: &Tree, missing_files: &[String]) -> Self {
         let mut names = missing_files.to_vec();
         for node in tree.walk() {
@@ -66,12 +67,13 @@ pub fn follow(node: Node, board: &Board, import: &mut Import) {
 /// Linux's tilcdc driver takes the clock's edge from `panel-info`.
 fn follow_tilcdc(info: Node, import: &mut Import) {
     let edge = [Edge::Falling, Edge::Rising][usize::from(info.has("invert-pxl-clk"))];
-    if import.mode.sampling_edge.replace(edge).unwrap_or(edge) != edge {
+    let stated = import.mode.sampling_edge.replace(edge);
+    if stated.is_some_and(|stated| stated != edge) {
         import.warn("the tilcdc driver goes by invert-pxl-clk and not by pixelclk-active, which says otherwise");
     }
     leave_enable_high("the tilcdc driver", import);
-    if import.lenient(info.flag("sync-ctrl", [false, true])) == Some(true) {
-        let sync_edge = import.lenient(info.flag("sync-edge", [Edge::Falling, Edge::Rising]));
+    if import.or_warn(info.flag("sync-ctrl", [false, true])) == Some(true) {
+        let sync_edge = import.or_warn(info.flag("sync-edge", [Edge::Falling, Edge::Rising]));
         import.check_sync_edge("sync-edge", sync_edge);
     }
 }
@@ -90,7 +92,7 @@ fn follow_rockchip(board: &Board, import: &mut Import) {
     import.guess(TimingPart::Edge, reason);
 }
 
-/// For a `driver` that never sets the polarity of DE, which so stays as the chip starts.
+/// Makes DE active high, as the chip starts, for a `driver` that never sets its polarity.
 fn leave_enable_high(driver: &str, import: &mut Import) {
     let stated = import.mode.enable.replace(Enable::ActiveHigh);
     if stated == Some(Enable::ActiveLow) {
@@ -111,7 +113,8 @@ fn is_ltdc(controller: Node) -> bool {
     names.any(|name| name.contains("ltdc")) || controller.has("ext-sdram")
 }
 
-/// Zephyr sets the LTDC's `DEPOL` and `PCPOL` bits for a 1, and Linux sets them for a 0.
+/// Inverts DE and the clock: Zephyr sets the LTDC's `DEPOL` and `PCPOL` bits for a 1, and Linux
+/// sets them for a 0.
 fn follow_zephyrs_ltdc(import: &mut Import) {
     let mode = &mut import.mode;
     mode.enable = mode.enable.map(|enable| match enable {
@@ -125,7 +128,8 @@ fn follow_zephyrs_ltdc(import: &mut Import) {
     import.warn("Zephyr's STM32 driver puts out the opposite of what de-active and pixelclk-active mean elsewhere; what its pins carry is taken");
 }
 
-/// The frame-buffer driver of the i.MX's LCDIF has both of these beside its timings.
+/// Whether `display` is a node of the i.MX's LCDIF, whose frame-buffer driver has both of these
+/// properties beside its timings.
 fn is_mxsfb_display(display: Node) -> bool {
     display.has("bits-per-pixel") && display.has("bus-width")
 }

@@ -38,10 +38,8 @@ pub fn read(timing: Node, board: &Board, import: &mut Import) {
         }
     }
     // Zephyr keeps the timing in the controller, apart from a DSI panel's own node.
-    if let Some(host) = board
-        .dsi_host
-        .as_ref()
-        .filter(|_| timing::is_zephyrs(timing))
+    if timing::is_zephyrs(timing)
+        && let Some(host) = &board.dsi_host
     {
         import.note_wiring_from(Some(Wiring::Dsi), host);
     }

@@ -35,7 +35,7 @@ pub(super) const SOURCE: Format = Format {
     read: read_source,
 };
 
-/// Its timing may be in a file that it includes, or in a driver.
+/// Source that shows no timing, which may be in a file that it includes, or in a driver.
 pub(super) const SOURCE_WITHOUT_TIMING: Format = Format {
     sign: Sign::Code(|code| {
         let node = pattern!(r"^\h*(/|&\w+|&\{.*\})\s*\{|\b(panel-timing|display-timings)\S*\s*\{");
@@ -120,7 +120,8 @@ fn candidate(node: Node, board: &Board) -> Candidate {
     }
 }
 
-/// A timing answers to its own names and path, and to those of the panel that it belongs to.
+/// The names that `timing` answers to: its own names and path, and those of the panel that it
+/// belongs to.
 fn names(timing: Node) -> Vec<String> {
     let mut names = Vec::new();
     let nearby = || timing.ancestry().take(3).filter(|node| !node.is_root());

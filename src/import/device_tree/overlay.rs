@@ -32,7 +32,7 @@ pub fn apply(tree: &mut Tree) -> Result<(), Fault> {
     Ok(())
 }
 
-/// A compiled tree keeps its labels in `__symbols__`.
+/// Gives nodes the labels that a compiled tree keeps in `__symbols__`.
 fn take_symbols(tree: &mut Tree) {
     let symbols = tree.node(ROOT).child("__symbols__");
     let symbols = symbols.into_iter().flat_map(Node::properties);
@@ -70,6 +70,7 @@ fn fragments(tree: &Tree) -> Vec<(usize, Reference)> {
     root.children().filter_map(change).collect()
 }
 
+/// Makes a node for a `target` that the source does not have.
 fn stand_in(tree: &mut Tree, target: &Reference, offset: Option<usize>) -> Result<usize, Fault> {
     let path = match target {
         Reference::Label(path) | Reference::Path(path) => path.clone(),

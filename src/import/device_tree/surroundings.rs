@@ -9,36 +9,37 @@ pub const MAX_LOOKED_AT: usize = 64;
 
 /// How a property gives the depth.
 #[derive(Clone, Copy)]
-enum Measure {
+enum DepthForm {
     BitsPerDot,
     BusWidth,
     MediaBusFormat,
     /// The number of a `MIPI_DSI_FMT_` name.
     DsiFormat,
-    /// Only by name: its numbers differ from one driver to the next.
+    /// A word such as `rgb24`. The numbers of such a property differ from one driver to the next.
     Name,
 }
 
-/// From the most telling. A maker's prefix, as in `fsl,data-width`, does not count.
-const DEPTH_PROPERTIES: [(&str, Measure); 12] = [
-    ("bpc", Measure::BitsPerDot),
-    ("bus-format-override", Measure::MediaBusFormat),
-    ("bus-format", Measure::MediaBusFormat),
-    ("bus-width", Measure::BusWidth),
-    ("data-width", Measure::BusWidth),
-    ("data-lines", Measure::BusWidth),
-    ("data-bus-width", Measure::BusWidth),
-    ("data-mapping", Measure::Name),
-    ("interface-pix-fmt", Measure::Name),
-    ("interface_pix_fmt", Measure::Name),
-    ("out-face", Measure::Name),
-    ("format", Measure::DsiFormat),
+/// The properties that give the panel's depth, from the most telling. A maker's prefix, as in
+/// `fsl,data-width`, does not count.
+const DEPTH_PROPERTIES: [(&str, DepthForm); 12] = [
+    ("bpc", DepthForm::BitsPerDot),
+    ("bus-format-override", DepthForm::MediaBusFormat),
+    ("bus-format", DepthForm::MediaBusFormat),
+    ("bus-width", DepthForm::BusWidth),
+    ("data-width", DepthForm::BusWidth),
+    ("data-lines", DepthForm::BusWidth),
+    ("data-bus-width", DepthForm::BusWidth),
+    ("data-mapping", DepthForm::Name),
+    ("interface-pix-fmt", DepthForm::Name),
+    ("interface_pix_fmt", DepthForm::Name),
+    ("out-face", DepthForm::Name),
+    ("format", DepthForm::DsiFormat),
 ];
-const FRAME_BUFFER_PROPERTIES: [(&str, Measure); 4] = [
-    ("bits-per-pixel", Measure::BusWidth),
-    ("bpp", Measure::BusWidth),
-    ("default_bpp", Measure::BusWidth),
-    ("pixel-format", Measure::Name),
+const FRAME_BUFFER_PROPERTIES: [(&str, DepthForm); 4] = [
+    ("bits-per-pixel", DepthForm::BusWidth),
+    ("bpp", DepthForm::BusWidth),
+    ("default_bpp", DepthForm::BusWidth),
+    ("pixel-format", DepthForm::Name),
 ];
 
 pub fn read(timing: Node, import: &mut Import) {
@@ -46,21 +47,26 @@ pub fn read(timing: Node, import: &mut Import) {
     let holder = |name| nearby.iter().find(|node| node.has(name));
     let string = |name| holder(name)?.strings(name).into_iter().next();
     // A display controller's `compatible` is not the panel's.
-    let compatible = string("compatible").filter(|_| timing.name().starts_with("panel-timing"));
-    if let Some((_, model)) = compatible.as_ref().and_then(|name| name.split_once(',')) {
-        import.call(model);
+    if timing.name().starts_with("panel-timing")
+        && let Some(compatible) = string("compatible")
+        && let Some((_, model)) = compatible.split_once(',')
+    {
+        import.set_name(model);
     }
-    import.call(&string("label").unwrap_or_default());
+    import.set_name(&string("label").unwrap_or_default());
     for names in [
         ["width-mm", "height-mm"],
         ["panel-width-mm", "panel-height-mm"],
     ] {
-        if let Some(area_mm) = holder(names[0]).and_then(|node| import.lenient(node.pair(names))) {
+        if let Some(node) = holder(names[0])
+            && let Some(area_mm) = import.or_warn(node.pair(names))
+        {
             import.set_area(area_mm);
         }
     }
-    let refresh = holder("refresh-rate").and_then(|node| import.lenient(node.get("refresh-rate")));
-    if let Some(stated_hz) = refresh {
+    if let Some(node) = holder("refresh-rate")
+        && let Some(stated_hz) = import.or_warn(node.get("refresh-rate"))
+    {
         import.compare_refresh(stated_hz.value as f64);
     }
     read_depth(&wired_to(&nearby), import);
@@ -76,7 +82,9 @@ fn with_owners(node: Node) -> impl Iterator<Item = Node> {
 pub fn with_ports<'a>(nearby: &[Node<'a>]) -> Vec<Node<'a>> {
     let mut nodes = nearby.to_vec();
     let mut next = 0;
-    while let Some(&node) = nodes.get(next).filter(|_| next < MAX_LOOKED_AT) {
+    while next < MAX_LOOKED_AT
+        && let Some(&node) = nodes.get(next)
+    {
         let is_wiring = |child: &Node| {
             ["ports", "port", "endpoint", "panel-info"].contains(&child.name_without_address())
         };
@@ -110,35 +118,35 @@ fn read_depth(nodes: &[Node], import: &mut Import) {
 /// The name of each of the `known` properties in `nodes`, with the bits of a dot that it gives.
 fn depths<'a>(
     nodes: &'a [Node<'a>],
-    known: &'a [(&str, Measure)],
+    known: &'a [(&str, DepthForm)],
 ) -> impl Iterator<Item = (&'a str, Option<i64>)> {
     let in_node = move |&node: &Node<'a>| {
-        known.iter().filter_map(move |&(plain_name, measure)| {
-            let is_it = |name: &str| match measure {
-                Measure::DsiFormat => name == "dsi,format",
+        known.iter().filter_map(move |&(plain_name, form)| {
+            let is_wanted = |name: &str| match form {
+                DepthForm::DsiFormat => name == "dsi,format",
                 _ => name.rsplit(',').next() == Some(plain_name),
             };
             let mut properties = node.properties().take(MAX_LOOKED_AT);
-            let (name, _) = properties.find(|(name, _)| is_it(name))?;
-            Some((name, bits_per_dot(node, name, measure)))
+            let (name, _) = properties.find(|(name, _)| is_wanted(name))?;
+            Some((name, bits_per_dot(node, name, form)))
         })
     };
     nodes.iter().flat_map(in_node)
 }
 
-fn bits_per_dot(node: Node, name: &str, measure: Measure) -> Option<i64> {
+fn bits_per_dot(node: Node, name: &str, form: DepthForm) -> Option<i64> {
     let property = node.property(name)?;
     let words = property.strings().into_iter().next();
     if let Some(words) = words.as_deref().or(property.symbol()) {
         return depth::of_name(words);
     }
     let number = *property.numbers().ok()?.first()?;
-    match measure {
-        Measure::BitsPerDot => Some(number),
+    match form {
+        DepthForm::BitsPerDot => Some(number),
         // A pixel of 32 bits has 24 of colour.
-        Measure::BusWidth => depth::of_bus_width(if number == 32 { 24 } else { number }),
-        Measure::MediaBusFormat => depth::of_media_bus_format(number),
-        Measure::DsiFormat => [8, 6, 6, 6].get(number as usize).copied(),
-        Measure::Name => None,
+        DepthForm::BusWidth => depth::of_bus_width(if number == 32 { 24 } else { number }),
+        DepthForm::MediaBusFormat => depth::of_media_bus_format(number),
+        DepthForm::DsiFormat => [8, 6, 6, 6].get(number as usize).copied(),
+        DepthForm::Name => None,
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::property::{Property, Reference, Value};
+use super::property::{Property, PropertyValue, Reference};
 use super::tree::{ROOT, Tree};
 use crate::import::c::{Kind, MAX_NESTING, Token, too_deep};
 use crate::import::source::Fault;
@@ -91,7 +91,8 @@ struct Parser {
 }
 
 pub fn parse(mut tokens: &[Token]) -> Result<Tree, Fault> {
-    let (mut tree, mut parser) = (Tree::new(), Parser::default());
+    let mut tree = Tree::new();
+    let mut parser = Parser::default();
     loop {
         let (head, rest) = Head::cut(tokens);
         let Some((mark, rest)) = rest.split_first() else {
@@ -99,7 +100,9 @@ pub fn parse(mut tokens: &[Token]) -> Result<Tree, Fault> {
         };
         tokens = rest;
         let node = parser.open.last().map_or(ROOT, |&(node, _)| node);
-        if let Some(word) = head.stray.filter(|_| head.keyword.is_none()) {
+        if head.keyword.is_none()
+            && let Some(word) = head.stray
+        {
             tree.note_stray(node, word);
         }
         match &*mark.text {
@@ -110,7 +113,7 @@ pub fn parse(mut tokens: &[Token]) -> Result<Tree, Fault> {
                 let length = value_length(tokens, offset)?;
                 let property = Property {
                     offset: Some(offset),
-                    value: Value::Source(tokens[..length].to_vec()),
+                    value: PropertyValue::Source(tokens[..length].to_vec()),
                 };
                 tree.set(node, &head.name, property);
                 tokens = &tokens[length..];
@@ -173,7 +176,7 @@ impl Parser {
             (None, _, Some(name)) => {
                 let property = Property {
                     offset: Some(name.offset),
-                    value: Value::Compiled(Vec::new()),
+                    value: PropertyValue::Compiled(Vec::new()),
                 };
                 tree.set(node, &head.name, property);
             }

@@ -20,12 +20,12 @@ pub fn is_timing(node: Node) -> bool {
     is_listed || node.name().starts_with("panel-timing") || has_figures.contains(&true)
 }
 
-/// Whether its children are timings.
+/// Whether the children of `node` are timings.
 pub fn is_list(node: Node) -> bool {
     node.name().starts_with("display-timings")
 }
 
-/// Whether a driver would take it: a list's `native-mode`, or else the list's first.
+/// Whether a driver would take the timing `node`: a list's `native-mode`, or else the list's first.
 pub fn is_native(node: Node) -> bool {
     let Some(list) = node.parent().filter(|&parent| is_list(parent)) else {
         return true;
@@ -38,7 +38,8 @@ fn native_mode(list: Node) -> Option<Node> {
     native.filter(|native| native.parent() == Some(list))
 }
 
-/// Zephyr keeps the size in the controller's node, and may leave the clock to the controller too.
+/// Whether the timing `node` follows Zephyr's binding, which keeps the size in the controller's
+/// node, and may leave the clock to the controller too.
 pub fn is_zephyrs(node: Node) -> bool {
     let compatibles = node.strings("compatible");
     let is_named = |name: &String| name.eq_ignore_ascii_case("zephyr,panel-timing");

@@ -20,8 +20,8 @@ const BOOKKEEPING: [&str; 4] = [
 ];
 
 #[derive(Default)]
-struct Entry {
-    /// With any `@address`. Names and labels are in lower case.
+struct NodeData {
+    /// The node's name, with any `@address`. Names and labels are in lower case.
     name: String,
     offset: Option<usize>,
     parent: Option<usize>,
@@ -29,17 +29,17 @@ struct Entry {
     labels: Vec<String>,
     properties: BTreeMap<String, Property>,
     children: Vec<usize>,
-    /// A word in it that is neither a node nor a property.
+    /// A word in the node that is neither a child nor a property.
     stray: Option<Token>,
     /// A deleted node keeps its place among its siblings, in case it is written again.
     is_deleted: bool,
 }
 
-/// Nodes name one another by their place in `entries`.
+/// A device tree. Its nodes name one another by their place in `nodes`.
 pub struct Tree {
-    entries: Vec<Entry>,
+    nodes: Vec<NodeData>,
     by_name: HashMap<(usize, String), usize>,
-    /// By label and by phandle.
+    /// The nodes by label and by phandle.
     by_reference: HashMap<Reference, usize>,
     /// The amendments to nodes that the source does not have, as an overlay's are.
     pub orphans: HashMap<Reference, usize>,
@@ -48,7 +48,7 @@ pub struct Tree {
 impl Tree {
     pub fn new() -> Self {
         Self {
-            entries: vec![Entry::default()],
+            nodes: vec![NodeData::default()],
             by_name: HashMap::new(),
             by_reference: HashMap::new(),
             orphans: HashMap::new(),
@@ -73,7 +73,7 @@ impl Tree {
     pub fn find(&self, reference: &Reference) -> Option<Node<'_>> {
         let Reference::Path(path) = reference else {
             let node = self.node(*self.by_reference.get(reference)?);
-            return Some(node).filter(|node| !node.entry().is_deleted);
+            return Some(node).filter(|node| !node.data().is_deleted);
         };
         // A path may start at a label.
         let mut names = path.split('/');
@@ -85,20 +85,20 @@ impl Tree {
         names.try_fold(start, |node, name| node.child(name))
     }
 
-    fn add(&mut self, entry: Entry) -> Result<usize, Fault> {
+    fn add(&mut self, data: NodeData) -> Result<usize, Fault> {
         let placed = |fault: Fault| Fault {
-            offset: entry.offset,
+            offset: data.offset,
             ..fault
         };
-        if entry.depth > MAX_NESTING {
+        if data.depth > MAX_NESTING {
             return Err(placed(too_deep("nodes", 0)));
         }
-        if self.entries.len() == MAX_NODES {
+        if self.nodes.len() == MAX_NODES {
             let cause = format!("the tree is over the limit of {MAX_NODES} nodes");
             return Err(placed(Fault::whole(cause)));
         }
-        self.entries.push(entry);
-        Ok(self.entries.len() - 1)
+        self.nodes.push(data);
+        Ok(self.nodes.len() - 1)
     }
 
     /// The child of this name, which is made if there is none.
@@ -110,17 +110,17 @@ impl Tree {
     ) -> Result<usize, Fault> {
         let key = (parent, name.to_lowercase());
         if let Some(&known) = self.by_name.get(&key) {
-            self.entries[known].is_deleted = false;
+            self.nodes[known].is_deleted = false;
             return Ok(known);
         }
-        let index = self.add(Entry {
+        let index = self.add(NodeData {
             name: key.1.clone(),
             offset,
             parent: Some(parent),
-            depth: self.entries[parent].depth + 1,
-            ..Entry::default()
+            depth: self.nodes[parent].depth + 1,
+            ..NodeData::default()
         })?;
-        self.entries[parent].children.push(index);
+        self.nodes[parent].children.push(index);
         self.by_name.insert(key, index);
         Ok(index)
     }
@@ -131,9 +131,9 @@ impl Tree {
         if let Some(known) = found.or(self.orphans.get(&reference).copied()) {
             return Ok(known);
         }
-        let orphan = self.add(Entry {
+        let orphan = self.add(NodeData {
             offset: Some(offset),
-            ..Entry::default()
+            ..NodeData::default()
         })?;
         self.orphans.insert(reference, orphan);
         Ok(orphan)
@@ -142,8 +142,9 @@ impl Tree {
     pub fn label(&mut self, index: usize, label: &str) {
         let label = label.to_lowercase();
         let reference = Reference::Label(label.clone());
-        if self.by_reference.insert(reference, index) != Some(index) {
-            self.entries[index].labels.push(label);
+        let earlier_owner = self.by_reference.insert(reference, index);
+        if earlier_owner != Some(index) {
+            self.nodes[index].labels.push(label);
         }
     }
 
@@ -154,32 +155,30 @@ impl Tree {
         {
             self.by_reference.insert(phandle, index);
         }
-        self.entries[index].properties.insert(name, property);
+        self.nodes[index].properties.insert(name, property);
     }
 
     pub fn unset(&mut self, index: usize, name: &str) {
-        self.entries[index].properties.remove(&name.to_lowercase());
+        self.nodes[index].properties.remove(&name.to_lowercase());
     }
 
     pub fn note_stray(&mut self, index: usize, word: &Token) {
-        self.entries[index]
-            .stray
-            .get_or_insert_with(|| word.clone());
+        self.nodes[index].stray.get_or_insert_with(|| word.clone());
     }
 
     pub fn delete(&mut self, index: usize) {
-        let entry = &mut self.entries[index];
-        entry.is_deleted = true;
-        entry.properties.clear();
-        entry.stray = None;
-        for label in std::mem::take(&mut entry.labels) {
+        let data = &mut self.nodes[index];
+        data.is_deleted = true;
+        data.properties.clear();
+        data.stray = None;
+        for label in std::mem::take(&mut data.labels) {
             let reference = Reference::Label(label);
             if self.by_reference.get(&reference) == Some(&index) {
                 self.by_reference.remove(&reference);
             }
         }
-        for child in std::mem::take(&mut self.entries[index].children) {
-            let name = self.entries[child].name.clone();
+        for child in std::mem::take(&mut self.nodes[index].children) {
+            let name = self.nodes[child].name.clone();
             self.by_name.remove(&(index, name));
             self.delete(child);
         }
@@ -187,9 +186,10 @@ impl Tree {
 
     /// Moves all that is in the node `from` over what is in `into`, which must not lie inside it.
     pub fn merge(&mut self, from: usize, into: usize) -> Result<(), Fault> {
-        let entry = &mut self.entries[from];
-        let (labels, stray) = (std::mem::take(&mut entry.labels), entry.stray.take());
-        for (name, property) in std::mem::take(&mut entry.properties) {
+        let data = &mut self.nodes[from];
+        let labels = std::mem::take(&mut data.labels);
+        let stray = data.stray.take();
+        for (name, property) in std::mem::take(&mut data.properties) {
             self.set(into, &name, property);
         }
         for label in labels {
@@ -200,8 +200,9 @@ impl Tree {
         }
         let children: Vec<usize> = self.node(from).children().map(|c| c.index).collect();
         for child in children {
-            let Entry { name, offset, .. } = &self.entries[child];
-            let (name, offset) = (name.clone(), *offset);
+            let NodeData { name, offset, .. } = &self.nodes[child];
+            let name = name.clone();
+            let offset = *offset;
             let counterpart = self.open(into, &name, offset)?;
             self.merge(child, counterpart)?;
         }
@@ -224,8 +225,8 @@ impl PartialEq for Node<'_> {
 }
 
 impl<'a> Node<'a> {
-    fn entry(self) -> &'a Entry {
-        &self.tree.entries[self.index]
+    fn data(self) -> &'a NodeData {
+        &self.tree.nodes[self.index]
     }
 
     pub fn is_root(self) -> bool {
@@ -233,7 +234,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn name(self) -> &'a str {
-        &self.entry().name
+        &self.data().name
     }
 
     pub fn name_without_address(self) -> &'a str {
@@ -241,18 +242,18 @@ impl<'a> Node<'a> {
     }
 
     pub fn offset(self) -> Option<usize> {
-        self.entry().offset
+        self.data().offset
     }
 
     pub fn labels(self) -> &'a [String] {
-        &self.entry().labels
+        &self.data().labels
     }
 
     pub fn stray(self) -> Option<&'a Token> {
-        self.entry().stray.as_ref()
+        self.data().stray.as_ref()
     }
 
-    /// From the root, or from the label of a node that the source only refers to.
+    /// The node's path from the root, or from the label of a node that the source only refers to.
     pub fn path(self) -> String {
         match self.parent() {
             Some(parent) if !self.name().starts_with('&') => {
@@ -263,7 +264,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn parent(self) -> Option<Self> {
-        Some(self.tree.node(self.entry().parent?))
+        Some(self.tree.node(self.data().parent?))
     }
 
     /// This node, its parent, and so on.
@@ -272,23 +273,23 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
-        let children = self.entry().children.iter();
+        let children = self.data().children.iter();
         let children = children.map(move |&index| self.tree.node(index));
-        children.filter(|child| !child.entry().is_deleted)
+        children.filter(|child| !child.data().is_deleted)
     }
 
     pub fn child(self, name: &str) -> Option<Self> {
         let index = self.tree.by_name.get(&(self.index, name.to_lowercase()))?;
-        Some(self.tree.node(*index)).filter(|child| !child.entry().is_deleted)
+        Some(self.tree.node(*index)).filter(|child| !child.data().is_deleted)
     }
 
     pub fn properties(self) -> impl Iterator<Item = (&'a str, &'a Property)> {
-        let properties = self.entry().properties.iter();
+        let properties = self.data().properties.iter();
         properties.map(|(name, property)| (name.as_str(), property))
     }
 
     pub fn property(self, name: &str) -> Option<&'a Property> {
-        self.entry().properties.get(name)
+        self.data().properties.get(name)
     }
 
     pub fn has(self, name: &str) -> bool {
@@ -299,7 +300,7 @@ impl<'a> Node<'a> {
         self.property(name).map_or(Vec::new(), Property::strings)
     }
 
-    /// Its name without the address, its labels and its compatible strings.
+    /// The node's compatible strings, its name without the address, and its labels.
     pub fn titles(self) -> Vec<String> {
         let name = self.name_without_address().to_owned();
         let labels = self.labels().iter().take(8).cloned();
@@ -312,7 +313,7 @@ impl<'a> Node<'a> {
         self.tree.find(&self.property(name)?.reference()?)
     }
 
-    /// Whether its own `status` lets it be used.
+    /// Whether the node's own `status` lets it be used.
     pub fn is_okay(self) -> bool {
         let status = self.strings("status").pop().map(|word| word.to_lowercase());
         status.is_none_or(|status| status == "okay" || status == "ok")

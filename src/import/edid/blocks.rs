@@ -18,7 +18,8 @@ type Block = [u8; 128];
 type Descriptor = [u8; 18];
 
 pub fn read(bytes: &[u8]) -> Result<Vec<Candidate>, Fault> {
-    let (base, mut monitor) = (base_block(bytes)?, monitor(bytes)?);
+    let base = base_block(bytes)?;
+    let mut monitor = monitor(bytes)?;
     let mut timings = detailed_timings(&base[54..126]);
     let (blocks, _) = bytes.as_chunks::<128>();
     for number in 1..=usize::from(base[126]) {
@@ -110,7 +111,8 @@ fn name(base: &Block, descriptor: Option<&Descriptor>) -> String {
     format!("{}{product:04X}", String::from_iter(letters))
 }
 
-/// Each coordinate has ten bits: two in the first pair of bytes, and eight in a byte of its own.
+/// The x and y of red, green, blue and white. Each coordinate has ten bits: two in the first pair
+/// of bytes, and eight in a byte of its own.
 fn colours(base: &Block) -> Option<[[f64; 2]; 4]> {
     let low_bits = u16::from_be_bytes([base[25], base[26]]);
     let coordinate = |index: usize| {
@@ -166,12 +168,13 @@ pub fn detailed_timing(bytes: &Descriptor) -> Result<Import, Fault> {
     Ok(import)
 }
 
-/// From the lowest bit.
+/// The sync level that the lowest of `bits` stands for.
 fn level(bits: u8) -> Option<Level> {
     Some([Level::Low, Level::High][usize::from(bits & 1)])
 }
 
-/// Each axis is the active part, all of the blanking, the front porch and the sync.
+/// A line and a frame, each from its active part, all of its blanking, its front porch and its
+/// sync.
 fn sweeps([line, frame]: [[i64; 4]; 2]) -> Result<[Sweep; 2], Fault> {
     gather(
         [("horizontal", line), ("vertical", frame)],
@@ -207,7 +210,7 @@ fn display_id_timings(block: &Block) -> Vec<Result<Import, Fault>> {
     timings
 }
 
-/// Every number is stored as one less than it is.
+/// One timing of a DisplayID block, in which every number is stored as one less than it is.
 fn display_id_timing(bytes: &[u8; 20], unit_hz: i64) -> Result<Import, Fault> {
     if bytes[3] & 0x10 != 0 {
         return Err(Fault::whole(unsupported("interlace")));

@@ -95,7 +95,7 @@ fn read_timing(heading: Span, section: Span) -> Result<Import, Fault> {
     Ok(import)
 }
 
-/// `Hfront 36 Hsync 40 Hback 72 Hpol N`, and the same for a frame.
+/// Reads `Hfront 36 Hsync 40 Hback 72 Hpol N`, and the same for a frame.
 fn read_lengths(clock: Clock, size: [Span; 2], section: Span) -> Result<Import, Fault> {
     let rows = section.find(pattern!(r"^\h*[HV]front\h.*")).take(2);
     let pairs = rows.flat_map(|row| row.captures(pattern!(r"([HV][a-z]+)\h+(\S+)")));
@@ -119,7 +119,7 @@ fn read_lengths(clock: Clock, size: [Span; 2], section: Span) -> Result<Import, 
     Ok(import)
 }
 
-/// Versions before 2020 print a modeline's numbers in two rows, and then its flags.
+/// Reads what versions before 2020 print: a modeline's numbers in two rows, and then its flags.
 fn read_ends(clock: Clock, section: Span) -> Result<Import, Fault> {
     let rows = section.find(pattern!(r"^\h*(\d+\h+){3}\d+")).take(2);
     let sweeps = crate::import::listings::sweeps(&mut rows.flat_map(Span::words), section)?;

@@ -3,9 +3,10 @@
 use super::HEADER;
 use crate::import::source::pattern;
 
-/// A base block and 255 extensions.
+/// The longest EDID: a base block and 255 extensions.
 const MAX_BYTES: usize = 128 * 256;
-/// In a dump that has addresses, whatever follows these in a row is the same bytes as text.
+/// The bytes in a row of a dump that has addresses. Whatever follows them is the same bytes as
+/// text.
 const ROW_BYTES: usize = 16;
 
 /// The bytes of the first EDID in `text`, from its header to the end of the hex.
@@ -14,12 +15,13 @@ pub fn find(text: &str) -> Option<Vec<u8>> {
     let start = text[..header.start()].rfind('\n').unwrap_or(0);
     // With one byte to a line, the header starts a line earlier.
     let start = text[..start].rfind('\n').unwrap_or(0);
-    let (mut bytes, mut is_repeating) = (Vec::new(), false);
+    let mut bytes = Vec::new();
+    let mut is_repeating = false;
     for line in text[start..].lines().filter(|line| !line.trim().is_empty()) {
         let (address, row) = read_row(line);
         // `hexdump` writes a star for the rows that are the same as the one above.
-        let end = address.filter(|_| is_repeating).unwrap_or(0);
-        while (ROW_BYTES..end.min(MAX_BYTES)).contains(&bytes.len()) {
+        let end = address.unwrap_or(0);
+        while is_repeating && (ROW_BYTES..end.min(MAX_BYTES)).contains(&bytes.len()) {
             bytes.extend_from_within(bytes.len() - ROW_BYTES..);
         }
         is_repeating = line.trim() == "*";

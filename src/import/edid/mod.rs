@@ -40,7 +40,7 @@ pub const DECODED: Format = Format {
 #[derive(Default)]
 pub struct Monitor {
     name: String,
-    /// It stands where a timing has no size of its own.
+    /// The picture's size, which is taken for a timing that has no size of its own.
     area_mm: [i64; 2],
     bits_per_dot: Option<i64>,
     gamma: Option<f64>,
@@ -53,7 +53,8 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// From a tool's listing of one connector, which may have its EDID in hex and its size in words.
+    /// The monitor in a tool's listing of one connector, which may have its EDID in hex and its
+    /// size in words.
     pub(super) fn in_listing(section: Span, area_mm: Option<[Span; 2]>) -> Self {
         let sides = area_mm.map(|sides| sides.map(|side| side.text.parse().unwrap_or(0)));
         Self::with_edid(
@@ -62,7 +63,8 @@ impl Monitor {
         )
     }
 
-    /// A connector's size counts before its EDID's, unless it is zeros.
+    /// The monitor that `edid` describes. The connector's `area_mm` counts before the EDID's size,
+    /// unless it is zeros.
     pub(super) fn with_edid(edid: Option<&[u8]>, area_mm: [i64; 2]) -> Self {
         let mut monitor = match edid.map(blocks::monitor) {
             Some(Ok(monitor)) => monitor,
@@ -79,7 +81,7 @@ impl Monitor {
     }
 
     pub(super) fn describe(&self, mut import: Import) -> Import {
-        import.call(&self.name);
+        import.set_name(&self.name);
         import.note_wiring(self.link, "its EDID says so".to_owned());
         self.set_area(&mut import);
         if self.bits_per_dot.is_some() {
@@ -115,7 +117,8 @@ impl Monitor {
         import
     }
 
-    /// A timing's size is the finer, but some makers put centimetres or an aspect ratio there.
+    /// Chooses between the timing's size and the display's. A timing's is the finer, but some
+    /// makers put centimetres or an aspect ratio there.
     fn set_area(&self, import: &mut Import) {
         let width_mm = self.area_mm[0] as f64;
         match import.active_area_mm {
@@ -129,14 +132,15 @@ impl Monitor {
         import.set_area(self.area_mm);
     }
 
-    /// The first detailed timing is the panel's own.
+    /// Numbers the detailed `timings`, of which the first is the panel's own.
     fn candidates(&self, timings: Vec<Result<Import, Fault>>) -> Vec<Candidate> {
         let candidate = |(index, import): (usize, Result<Import, Fault>)| {
             let standing = match index {
                 0 => Standing::Native,
                 _ => Standing::Other,
             };
-            let (number, import) = (index + 1, import.map(|import| self.describe(import)));
+            let number = index + 1;
+            let import = import.map(|import| self.describe(import));
             let mut candidate = Candidate::mode(&format!("DTD{number}"), standing, import);
             candidate
                 .names

@@ -59,7 +59,7 @@ fn read_display(display: Item) -> Result<Import, Fault> {
         Some(display.lacks(&format!("{name}, which ESPHome takes from {place}")))
     };
     let mut defaulted = Vec::new();
-    let mut require_default = |name: &'static str, part| match lacks(name) {
+    let mut take_default = |name: &'static str, part| match lacks(name) {
         Some(fault) => Err(fault),
         None => {
             defaulted.push((name, part));
@@ -68,7 +68,7 @@ fn read_display(display: Item) -> Result<Import, Fault> {
     };
     let clock = match display.child("pclk_frequency") {
         Some(frequency) => read_clock(frequency)?,
-        None => match require_default("pclk_frequency", TimingPart::Clock) {
+        None => match take_default("pclk_frequency", TimingPart::Clock) {
             Ok(()) => Clock::of_mhz(DEFAULT_CLOCK_MHZ),
             Err(fault) => Clock::unknown(fault.cause),
         },
@@ -77,10 +77,11 @@ fn read_display(display: Item) -> Result<Import, Fault> {
     let axes = [(width, 0, TimingPart::Line), (height, 1, TimingPart::Frame)];
     let sweeps = gather(axes, |(active, axis, part)| {
         let [front, sync, back] = gather([0, 1, 2], |place| {
-            let (name, default) = (BLANKING[axis][place], DEFAULT_BLANKING[axis][place]);
+            let name = BLANKING[axis][place];
+            let default = DEFAULT_BLANKING[axis][place];
             match display.get(name)? {
                 Some(figure) => Ok(figure),
-                None => require_default(name, part).map(|()| Figure::new(name, None, default)),
+                None => take_default(name, part).map(|()| Figure::new(name, None, default)),
             }
         })?;
         Sweep::of_lengths([active, front, sync, back])
@@ -90,11 +91,12 @@ fn read_display(display: Item) -> Result<Import, Fault> {
         "pclk_active_neg" => Ok(boolean(display, "pclk_inverted")?.unwrap_or(true)),
         _ => Ok(boolean(display, flag)?.unwrap_or(false)),
     })?;
-    if display.child("pclk_inverted").is_none()
-        && let Err(fault) = require_default("pclk_inverted", TimingPart::Edge)
-    {
-        import.mode.sampling_edge = None;
-        import.warn(fault.cause);
+    if display.child("pclk_inverted").is_none() {
+        let outcome = take_default("pclk_inverted", TimingPart::Edge);
+        if let Err(fault) = outcome {
+            import.mode.sampling_edge = None;
+            import.warn(fault.cause);
+        }
     }
     for &(name, part) in &defaulted {
         import.guess(part, format!("ESPHome's default for {name}."));
@@ -126,7 +128,7 @@ fn read_wiring(display: Item, import: &mut Import) {
     import.note_start_up_table(setting.or(controller));
 }
 
-/// Such as `16MHz`, `12.5 MHz` or `16000000`.
+/// Reads a frequency such as `16MHz`, `12.5 MHz` or `16000000`.
 fn read_clock(frequency: Item) -> Result<Clock, Fault> {
     let text = frequency.own_text().unwrap_or_default();
     let lower = text.to_lowercase();
@@ -142,7 +144,8 @@ fn read_clock(frequency: Item) -> Result<Clock, Fault> {
     Clock::of_hz(Figure::new("pclk_frequency", Some(frequency.offset()), hz))
 }
 
-/// A mapping with `width` and `height`, a list of the two, or such a text as `800x480`.
+/// The display's size, from a mapping with `width` and `height`, a list of the two, or such a text
+/// as `800x480`.
 fn dimensions(display: Item) -> Result<[Figure; 2], Fault> {
     let dimensions = display.child("dimensions");
     let dimensions = dimensions.ok_or_else(|| display.lacks("dimensions"))?;

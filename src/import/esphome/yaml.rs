@@ -15,19 +15,20 @@ const MAX_MERGES: usize = 8;
 enum Content {
     Text(String),
     List(Vec<usize>),
-    /// By lower-case key.
+    /// The nodes of the values, by their lower-case keys.
     Mapping(HashMap<String, usize>),
 }
 
-/// An alias is one more mention of a node and no copy of it, so a document cannot grow.
+/// A parsed YAML text. An alias is one more mention of a node and no copy of it, so a document
+/// cannot grow.
 pub struct Document {
-    /// Each with its offset.
+    /// Every node, each with its offset.
     nodes: Vec<(usize, Content)>,
     substitutions: Option<usize>,
 }
 
 /// A list or a mapping that has not ended.
-struct Open {
+struct OpenCollection {
     node: usize,
     /// The key whose value comes next.
     key: Option<String>,
@@ -42,7 +43,8 @@ impl Document {
             nodes: Vec::new(),
             substitutions: None,
         };
-        let (mut open, mut anchors) = (Vec::<Open>::new(), HashMap::new());
+        let mut open = Vec::<OpenCollection>::new();
+        let mut anchors = HashMap::new();
         for event in Parser::new_from_str(text) {
             let (event, span) = event.map_err(|error| {
                 let cause = format!("this is not YAML: {}", error.info());
@@ -65,7 +67,8 @@ impl Document {
                 }
                 _ => continue,
             };
-            let (node, is_text) = (document.nodes.len(), matches!(content, Content::Text(_)));
+            let node = document.nodes.len();
+            let is_text = matches!(content, Content::Text(_));
             document.nodes.push((offset, content));
             anchors.insert(anchor, node);
             if let Some(parent) = open.last_mut() {
@@ -75,7 +78,7 @@ impl Document {
                 if open.len() == MAX_NESTING {
                     return Err(too_deep("lists and mappings", offset));
                 }
-                open.push(Open { node, key: None });
+                open.push(OpenCollection { node, key: None });
             }
         }
         let top = document.items().next();
@@ -83,14 +86,16 @@ impl Document {
         Ok(document)
     }
 
-    fn attach(&mut self, node: usize, parent: &mut Open) {
+    fn attach(&mut self, node: usize, parent: &mut OpenCollection) {
         let as_key = match &self.nodes[node].1 {
             Content::Text(text) if text.len() <= MAX_TEXT_BYTES => text.to_lowercase(),
             _ => String::new(),
         };
         match (&mut self.nodes[parent.node].1, parent.key.take()) {
             (Content::List(elements), _) => elements.push(node),
-            (Content::Mapping(entries), Some(key)) => drop(entries.insert(key, node)),
+            (Content::Mapping(entries), Some(key)) => {
+                entries.insert(key, node);
+            }
             _ => parent.key = Some(as_key),
         }
     }
@@ -158,7 +163,7 @@ impl<'a> Item<'a> {
         self.child(key)?.own_text()
     }
 
-    /// Its text, with each `$name` and `${name}` replaced that the document defines.
+    /// The item's text, with each `$name` and `${name}` replaced that the document defines.
     pub fn own_text(self) -> Option<String> {
         let mut text = self.plain_text()?.to_owned();
         let substitutions = self.document.substitutions.map(|index| self.at(index));

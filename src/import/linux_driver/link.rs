@@ -9,7 +9,7 @@ use crate::panel::Wiring;
 const CONNECTOR: &str = "DRM_MODE_CONNECTOR_";
 const DSI: &str = "MIPI_DSI_";
 const BUS_FORMAT: &str = "MEDIA_BUS_FMT_";
-/// How the names start that tell a link, from the most telling.
+/// The prefixes of the names that tell a link, from the most telling.
 const PREFIXES: [&str; 3] = [CONNECTOR, DSI, BUS_FORMAT];
 
 /// The names in a driver's code that hold for all of its panels.

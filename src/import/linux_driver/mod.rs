@@ -31,7 +31,7 @@ const MACROS: &str = "\
 .vdisplay = v0, .vsync_start = v1, .vsync_end = v2, .vtotal = v3, .flags = f
 ";
 
-/// In the order of their bits, as are `BUS_FLAGS`.
+/// The `DISPLAY_FLAGS_` names in the order of their bits, as are `BUS_FLAGS`.
 const DISPLAY_FLAGS: [&str; 13] = [
     "HSYNC_LOW",
     "HSYNC_HIGH",
@@ -83,9 +83,9 @@ fn is_timing(found: Struct) -> bool {
 }
 
 /// One timing of a panel.
-struct Entry<'a> {
+struct PanelTiming<'a> {
     timing: Struct<'a>,
-    /// Its place among the panel's timings.
+    /// The timing's place among those of its panel.
     place: usize,
     description: Option<Struct<'a>>,
 }
@@ -101,16 +101,19 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     }
     // The driver of one panel needs no `data` to find it, and fills in `display_info` as it runs.
     let is_single = entries.iter().filter(|entry| entry.place == 0).count() == 1;
-    let run_time = program.structs().find(|it| it.name() == "display_info");
+    let (shared_compatibles, run_time) = if is_single {
+        let info = program.structs().find(|it| it.name() == "display_info");
+        (compatibles.get(""), info)
+    } else {
+        (None, None)
+    };
     let signs = FileSigns::of(
         &program,
         entries.iter().filter_map(|entry| entry.description),
     );
-    let candidate = |entry: &Entry| {
+    let candidate = |entry: &PanelTiming| {
         let variable = variable(entry.description.unwrap_or(entry.timing));
-        let own = compatibles.get(variable.as_str());
-        let own = own.or(compatibles.get("").filter(|_| is_single));
-        let run_time = run_time.filter(|_| is_single);
+        let own = compatibles.get(variable.as_str()).or(shared_compatibles);
         let mut candidate = candidate(entry, own.map_or(&[], Vec::as_slice), run_time);
         if let Ok(import) = &mut candidate.import {
             signs.describe(entry.description, import);
@@ -125,7 +128,7 @@ fn variable(found: Struct) -> String {
     found.path().into_iter().next().unwrap_or_default()
 }
 
-fn entries(program: &Program) -> Result<Vec<Entry<'_>>, Fault> {
+fn entries(program: &Program) -> Result<Vec<PanelTiming<'_>>, Fault> {
     let timings = limited(program.structs().filter(|&found| is_timing(found)))?;
     let mut by_variable: HashMap<String, Vec<Struct>> = HashMap::new();
     for &timing in &timings {
@@ -138,7 +141,7 @@ fn entries(program: &Program) -> Result<Vec<Entry<'_>>, Fault> {
     let descriptions = program.structs().filter(may_describe);
     let mut entries = limited(descriptions.flat_map(|description| {
         let own = timings_of(description, &by_variable).into_iter();
-        own.enumerate().map(move |(place, timing)| Entry {
+        own.enumerate().map(move |(place, timing)| PanelTiming {
             timing,
             place,
             description: Some(description),
@@ -147,7 +150,7 @@ fn entries(program: &Program) -> Result<Vec<Entry<'_>>, Fault> {
     let described: HashSet<usize> = entries.iter().map(|entry| entry.timing.index).collect();
     for &timing in timings.iter().filter(|it| !described.contains(&it.index)) {
         let mut siblings = by_variable[&variable(timing)].iter();
-        entries.push(Entry {
+        entries.push(PanelTiming {
             timing,
             place: siblings
                 .position(|it| it.index == timing.index)
@@ -174,8 +177,9 @@ fn timings_of<'a>(
     timings
 }
 
-fn candidate(entry: &Entry, compatibles: &[&str], run_time: Option<Struct>) -> Candidate {
-    let (own, panel) = (variable(entry.timing), entry.description.map(variable));
+fn candidate(entry: &PanelTiming, compatibles: &[&str], run_time: Option<Struct>) -> Candidate {
+    let own = variable(entry.timing);
+    let panel = entry.description.map(variable);
     let compatibles = compatibles.iter().take(16).copied();
     let models = compatibles.clone().filter_map(|it| it.rsplit(',').next());
     let titles = [entry.description, Some(entry.timing)].map(|it| it?.string("name"));
@@ -186,20 +190,20 @@ fn candidate(entry: &Entry, compatibles: &[&str], run_time: Option<Struct>) -> C
     names.push(format!("{own}[{}]", entry.place));
     names.extend(models.clone().map(str::to_owned));
     let import = read_timing(entry.timing).and_then(|mut import| {
-        import.call(panel.as_deref().unwrap_or(&own));
-        import.call(models.clone().next().or(titles[0]).unwrap_or_default());
+        import.set_name(panel.as_deref().unwrap_or(&own));
+        import.set_name(models.clone().next().or(titles[0]).unwrap_or_default());
         match (entry.description, run_time) {
             (Some(description), _) => read_description(description, &mut import)?,
             (None, Some(info)) => {
                 let outcome = read_description(info, &mut import);
-                import.lenient(outcome.map(Some));
+                import.or_warn(outcome.map(Some));
             }
             (None, None) => {}
         }
         Ok(import)
     });
     let standing = match entry.place {
-        0 => Standing::OneOfAKind,
+        0 => Standing::NativeAmongPanels,
         _ => Standing::Other,
     };
     Candidate::new(names, standing, import)
@@ -229,7 +233,7 @@ fn read_display_mode(mode: Struct) -> Result<Import, Fault> {
     if let Some(flags) = mode.get("flags")? {
         set_drm_flags(&mut import, &flags)?;
     }
-    if let Some(area_mm) = import.lenient(mode.pair(["width_mm", "height_mm"])) {
+    if let Some(area_mm) = import.or_warn(mode.pair(["width_mm", "height_mm"])) {
         import.set_area(area_mm);
     }
     Ok(import)
@@ -257,12 +261,11 @@ fn read_display_timing(timing: Struct) -> Result<Import, Fault> {
     Ok(import)
 }
 
-/// The `bits` are the first of the pairs for DE, for the data's edge, and for the syncs' edge.
+/// Takes the polarities from `flags`. The `bits` are the first of the pairs for DE, for the data's
+/// edge, and for the syncs' edge.
 fn set_bus(import: &mut Import, flags: &Figure, bits: [u32; 3]) -> Result<(), Fault> {
-    let (enable, edge) = (
-        flags.either(bits[0], ENABLES)?,
-        flags.either(bits[1], SAMPLING_EDGES)?,
-    );
+    let enable = flags.either(bits[0], ENABLES)?;
+    let edge = flags.either(bits[1], SAMPLING_EDGES)?;
     let mode = &mut import.mode;
     let is_overruled = mode.enable.zip(enable).is_some_and(|(old, new)| old != new)
         || mode.sampling_edge.zip(edge).is_some_and(|(a, b)| a != b);
@@ -280,7 +283,7 @@ fn read_description(description: Struct, import: &mut Import) -> Result<(), Faul
     if let Some(flags) = description.get("bus_flags")? {
         set_bus(import, &flags, [0, 2, 6])?;
     }
-    if let Some(bits) = import.lenient(description.get("bpc")) {
+    if let Some(bits) = import.or_warn(description.get("bpc")) {
         import.set_depth("bpc", Some(bits.value));
     } else if let Some(name) = ["bus_format", "format"]
         .iter()
@@ -296,7 +299,7 @@ fn read_description(description: Struct, import: &mut Import) -> Result<(), Faul
         Some(size) => size.pair(["width", "height"]),
         None => description.pair(["width_mm", "height_mm"]),
     };
-    if let Some(area_mm) = import.lenient(area_mm) {
+    if let Some(area_mm) = import.or_warn(area_mm) {
         import.set_area(area_mm);
     }
     if description.has("delay") {

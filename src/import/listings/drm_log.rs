@@ -14,7 +14,8 @@ pub const FORMAT: Format = Format {
     read,
 };
 
-/// Older kernels have the mode's number and the colon before the name.
+/// The pattern of a mode's line. Older kernels have the mode's number and the colon before the
+/// name.
 fn row() -> &'static regex::Regex {
     pattern!(r#"(?:\d:"([^"\n]*)"|"([^"\n]*)":)\h+(\d+\h+\d+\h+\d+\h.*)"#)
 }
@@ -29,7 +30,8 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     }))
 }
 
-/// `line` ends with the next one, if that says that the kernel does not use the mode.
+/// The mode on `line`, which ends with the next line if that says that the kernel does not use the
+/// mode.
 fn candidate(line: Span) -> Option<Candidate> {
     let [older_name, name, numbers] = line.capture(row())?;
     // A controller that is off has a mode of zeros.

@@ -58,7 +58,8 @@ fn read_mode(mode: Span, geometry: Span) -> Result<Import, Fault> {
     for [option, value] in mode.captures(pattern!(r"^\h*(hsync|vsync|laced|double)\h+(\S+)")) {
         let is_set = ["high", "true", "1"].iter().any(|word| value.is(word));
         if !is_set && !["low", "false", "0"].iter().any(|word| value.is(word)) {
-            let (option, text) = (option.text, value.text);
+            let option = option.text;
+            let text = value.text;
             return Err(value.fault(format!(
                 "{option} must be high, low, true or false, not {text:?}"
             )));

@@ -53,8 +53,8 @@ fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     }))
 }
 
-/// U-Boot sets the bits of Allwinner's `IO_POL` register for a sync that is to be active low, and
-/// Linux sets the same bits for one that is active high.
+/// Inverts both syncs. U-Boot sets the bits of Allwinner's `IO_POL` register for a sync that is to
+/// be active low, and Linux sets the same bits for one that is active high.
 fn follow_allwinner(import: &mut Import) {
     let parts = [TimingPart::Hsync, TimingPart::Vsync];
     for (axis, part) in parts.into_iter().enumerate() {

@@ -39,7 +39,8 @@ pub fn candidates<'a>(lines: &'a [Line]) -> impl Iterator<Item = Candidate> + 'a
 }
 
 fn read(line: Line, format: Option<Line>) -> Result<Import, Fault> {
-    let (row, words) = (line.key, &mut line.value.list_items());
+    let row = line.key;
+    let words = &mut line.value.list_items();
     let mut axis = |letter: char| {
         let names = [
             "active",
@@ -54,7 +55,8 @@ fn read(line: Line, format: Option<Line>) -> Result<Import, Fault> {
         let is_inverted = polarity.within(0..=1)? == 1;
         Ok((Sweep::of_lengths([active, front, sync, back])?, is_inverted))
     };
-    let ((horizontal, inverts_hsync), (vertical, inverts_vsync)) = (axis('h')?, axis('v')?);
+    let (horizontal, inverts_hsync) = axis('h')?;
+    let (vertical, inverts_vsync) = axis('v')?;
     let names = [
         "v_sync_offset_a",
         "v_sync_offset_b",

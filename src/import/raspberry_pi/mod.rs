@@ -22,7 +22,7 @@ pub const FORMAT: Format = Format {
 /// One line that is no comment.
 #[derive(Clone, Copy)]
 struct Line<'a> {
-    /// The filter above it, such as `pi4`.
+    /// The filter above the line, such as `pi4`.
     filter: &'a str,
     key: Span<'a>,
     value: Span<'a>,
@@ -30,7 +30,8 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn names(self, name: &str) -> Vec<String> {
-        let (name, filter) = (name.to_lowercase(), self.filter);
+        let name = name.to_lowercase();
+        let filter = self.filter;
         match filter {
             "" | "all" => vec![name],
             _ => vec![format!("{name}[{filter}]"), name, filter.to_owned()],
@@ -44,7 +45,8 @@ impl Line<'_> {
 
 fn read(source: &mut Source) -> Result<Vec<Candidate>, Fault> {
     let filter_or_setting = pattern!(r"^\h*(?:\[(.*)\]|(?:vcgencmd\h+)?([\w:]+)\h*=?\h*([^#\n]*))");
-    let (mut lines, mut filter) = (Vec::new(), "");
+    let mut lines = Vec::new();
+    let mut filter = "";
     for [heading, key, value] in Span::of(source).captures(filter_or_setting) {
         match key.text {
             "" => filter = heading.text,

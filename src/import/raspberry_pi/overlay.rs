@@ -12,10 +12,10 @@ use crate::names::{listed, listed_up_to};
 use crate::panel::TimingPart;
 
 const NAME: &str = "vc4-kms-dpi-generic";
-/// The firmware reads no further in a line.
+/// The most characters of a line that the firmware reads.
 const MAX_LINE_CHARS: usize = 98;
 
-/// With the values that the overlay has for them.
+// The parameters of the timing, each with the overlay's default.
 const CLOCK: (&str, i64) = ("clock-frequency", 29_500_000);
 const LINE: [(&str, i64); 4] = [("hactive", 800), ("hfp", 24), ("hsync", 72), ("hbp", 96)];
 const FRAME: [(&str, i64); 4] = [("vactive", 480), ("vfp", 3), ("vsync", 10), ("vbp", 7)];
@@ -84,7 +84,7 @@ fn read(settings: &Settings) -> Result<Import, Fault> {
         // The overlay puts out 18 bits unless it is told otherwise.
         (None, None) => import.bits_per_dot = Some(6),
     }
-    if let Some(area_mm) = import.lenient(settings.pair(["width-mm", "height-mm"])) {
+    if let Some(area_mm) = import.or_warn(settings.pair(["width-mm", "height-mm"])) {
         import.set_area(area_mm);
     }
     note_defaults(settings, &mut import);
