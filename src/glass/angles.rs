@@ -10,7 +10,7 @@ use crate::panel::{Optical, Side};
 const USUAL_CEILING: f64 = 1.15;
 /// How far above a limit's sine the ceiling stays.
 const HEADROOM: f64 = 1.08;
-/// The higher this is, the later a stretched sine starts to level off.
+/// The sharpness of the ceiling: the higher it is, the later a stretched sine starts to level off.
 const KNEE: i32 = 8;
 const SEARCH_STEPS: u32 = 64;
 
@@ -18,7 +18,7 @@ const SEARCH_STEPS: u32 = 64;
 #[derive(Clone)]
 pub struct Angles {
     cell: &'static Cell,
-    /// −1 turns the cell round, so that its grays invert from above.
+    /// A factor of 1, or of −1 to turn the cell round, so that its grays invert from above.
     turn: f64,
     /// Factors on the sine of the tilt: up, down, left and right.
     stretches: [f64; 4],

@@ -10,7 +10,7 @@ use super::director::{Director, Nematic, Profile, SLICES};
 use super::jones::{Layer, Stack};
 use crate::panel::Mode;
 
-/// States of the table. Head on, state n passes (n / (STATES − 1))² of white.
+/// The number of states in the table. Head on, state n passes (n / (STATES − 1))² of white.
 pub const STATES: usize = 25;
 /// The longest sine in the table. One past 1 is a ray that real glass would keep inside.
 pub const MAX_SINE: f64 = 1.4;
@@ -26,7 +26,7 @@ const BANDS_NM: [[f64; 3]; 3] = [
     [440.0, 460.0, 485.0],
 ];
 const BAND_WEIGHTS: DVec3 = DVec3::new(0.25, 0.5, 0.25);
-/// Drives at which the director is solved. Those between are interpolated.
+/// The number of drives at which the director is solved. Those between are interpolated.
 const DRIVES: usize = 33;
 /// The share of white that scatters past the polarizers at a sine of 1. Without it, contrast would
 /// stay in the hundreds along their axes, right to the edge.
@@ -36,9 +36,10 @@ const LEAST_STEP: f64 = 1.003;
 
 /// A cell whose grays invert when it is seen from below.
 pub struct Cell {
-    /// For red, green and blue.
+    /// The cell behind the red, the green and the blue filter.
     dots: [Dot; 3],
-    /// Filled as directions are asked for, so that one reading costs little.
+    /// What each state passes in each direction. It is filled as directions are asked for, so that
+    /// one reading costs little.
     table: Vec<OnceLock<Box<[DVec3; STATES]>>>,
 }
 
@@ -59,7 +60,8 @@ impl Cell {
             let low = (place as usize).min(profiles.len() - 2);
             let between = |from: f64, to: f64| from + (to - from) * (place - low as f64);
             stack(&std::array::from_fn(|slice| {
-                let (from, to) = (profiles[low][slice], profiles[low + 1][slice]);
+                let from = profiles[low][slice];
+                let to = profiles[low + 1][slice];
                 Director {
                     tilt: between(from.tilt, to.tilt),
                     azimuth: between(from.azimuth, to.azimuth),
@@ -125,7 +127,8 @@ impl Dot {
             let passed = at(drive).transmittance(DVec2::ZERO, band_nm);
             passed.dot(BAND_WEIGHTS)
         };
-        let (black, white) = (head_on(0.0), head_on(1.0));
+        let black = head_on(0.0);
+        let white = head_on(1.0);
         let signal = |passed| above_black(DVec3::splat(passed), DVec3::splat(black)).x;
         let stacks = std::array::from_fn(|state| {
             let wanted = signal(white) * (state as f64 / (STATES - 1) as f64).powi(2);
@@ -151,8 +154,8 @@ fn above_black(passed: DVec3, black: DVec3) -> DVec3 {
     above * above / (passed.abs() + black.abs() + 1e-12)
 }
 
-/// A correction. Far above, the model's lightest grays outshine its white by up to a tenth, but
-/// the datasheets name one inverting side only.
+/// Keeps the grays in order when they are seen from above. Far above, the model's lightest grays
+/// outshine its white by up to a tenth, but the datasheets name one inverting side only.
 fn keep_order_above(passed: [DVec3; STATES], sine: DVec2) -> [DVec3; STATES] {
     let above = (sine.normalize_or_zero().y * 1.5).clamp(0.0, 1.0);
     let weight = above * above * (3.0 - 2.0 * above);

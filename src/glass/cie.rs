@@ -9,7 +9,7 @@ pub const SRGB_TRIANGLE: [[f64; 2]; 3] = [[0.64, 0.33], [0.30, 0.60], [0.15, 0.0
 /// The x,y of sRGB's white, D65.
 pub const SRGB_WHITE: [f64; 2] = [0.3127, 0.3290];
 
-/// IEC 61966-2-1, column by column.
+/// The matrix of IEC 61966-2-1, column by column.
 pub(super) const SRGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
     3.2406, -0.9689, 0.0557, -1.5372, 1.8758, -0.2040, -0.4986, 0.0415, 1.0570,
 ]);
@@ -40,7 +40,7 @@ const OBSERVER: [[f64; 3]; 61] = [
     [0.011359, 0.004102, 0.000000],
 ];
 
-/// The same observer below that, from 380 nm, and above it, to 780 nm.
+/// The ends that [`OBSERVER`] leaves out: from 380 to 395 nm, and from 705 to 780 nm.
 #[rustfmt::skip]
 const OBSERVER_ENDS: ([[f64; 3]; 4], [[f64; 3]; 16]) = ([
     [0.001368, 0.000039, 0.006450], [0.002236, 0.000064, 0.010550], [0.004243, 0.000120, 0.020050],

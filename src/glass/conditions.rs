@@ -6,9 +6,9 @@ use crate::panel::{Optical, Rating};
 /// What a reading depends on, besides the panel and the angle. The default is the datasheet's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conditions {
-    /// Which end of the datasheet's ranges.
+    /// Where in the datasheet's ranges the module lies.
     pub sample: Sample,
-    /// The backlight's output, of its rated one.
+    /// The backlight's output, as a share of its rated output.
     pub backlight_percent: f64,
     /// Even D65 light falling on the glass.
     pub room_lux: f64,
@@ -41,23 +41,26 @@ impl Sample {
             return figures;
         }
         let changes: [fn(&mut Optical); 4] = [
-            |o| o.brightness_cd_m2.typ = o.brightness_cd_m2.min.unwrap_or(o.brightness_cd_m2.typ),
-            |o| {
-                o.contrast.typ = o
-                    .contrast
-                    .min
-                    .filter(|&min| min > 1.0)
-                    .unwrap_or(o.contrast.typ)
+            |optical| {
+                let brightness = &mut optical.brightness_cd_m2;
+                brightness.typ = brightness.min.unwrap_or(brightness.typ);
             },
-            |o| {
-                for time in [&mut o.rise_ms, &mut o.fall_ms] {
+            |optical| {
+                if let Some(min) = optical.contrast.min
+                    && min > 1.0
+                {
+                    optical.contrast.typ = min;
+                }
+            },
+            |optical| {
+                for time in [&mut optical.rise_ms, &mut optical.fall_ms] {
                     time.typ = time.max.unwrap_or(time.typ);
                 }
             },
-            |o| {
-                for primary in [&mut o.red, &mut o.green, &mut o.blue] {
-                    approach(&mut primary.x, o.white.x.typ);
-                    approach(&mut primary.y, o.white.y.typ);
+            |optical| {
+                for primary in [&mut optical.red, &mut optical.green, &mut optical.blue] {
+                    approach(&mut primary.x, optical.white.x.typ);
+                    approach(&mut primary.y, optical.white.y.typ);
                 }
             },
         ];

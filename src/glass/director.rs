@@ -28,9 +28,9 @@ pub struct Nematic {
 /// Where the molecules of one slice point, in radians.
 #[derive(Clone, Copy, Default)]
 pub struct Director {
-    /// Out of the plane of the glass.
+    /// The angle out of the plane of the glass.
     pub tilt: f64,
-    /// From the azimuth at the middle of the cell.
+    /// The angle in that plane, from the azimuth at the middle of the cell.
     pub azimuth: f64,
 }
 
@@ -83,14 +83,19 @@ impl Nematic {
 
     /// One Gauss–Seidel sweep towards the balance of torques. Returns the largest change.
     fn relax(&self, tilts: &mut [f64; SLICES + 1], drive: f64) -> f64 {
-        let (rates, bend, slices) = (self.twist_rates(tilts), self.bend_pn, SLICES as f64);
+        let rates = self.twist_rates(tilts);
+        let bend = self.bend_pn;
+        let slices = SLICES as f64;
         let field = drive * drive * VACUUM_PF_PER_M * PERMITTIVITY_ANISOTROPY / 2.0;
         let mut largest = 0.0_f64;
         for node in 1..SLICES {
-            let (mut torque, mut stiffness) = (0.0, 0.0);
+            let mut torque = 0.0;
+            let mut stiffness = 0.0;
             for (slice, sign) in [(node - 1, -1.0), (node, 1.0)] {
                 let (sin, cos) = tilts[slice].midpoint(tilts[slice + 1]).sin_cos();
-                let (sin2, cos2, rate) = (sin * sin, cos * cos, rates[slice]);
+                let sin2 = sin * sin;
+                let cos2 = cos * cos;
+                let rate = rates[slice];
                 let slope = (tilts[slice + 1] - tilts[slice]) * slices;
                 let elastic = K_SPLAY * cos2 + bend * sin2;
                 let electric =

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 /// The refractive index of the glass, the films and the liquid crystal alike.
 pub const INDEX: f64 = 1.55;
-/// Birefringence goes as 1 + this / λ².
+/// Cauchy's coefficient of dispersion: birefringence goes as 1 + this / λ².
 const CAUCHY_NM2: f64 = 15_000.0;
 const REFERENCE_NM: f64 = 550.0;
 
@@ -20,7 +20,8 @@ pub struct Layer {
 }
 
 impl Layer {
-    /// The optic axis rises `tilt` out of the plane, towards `azimuth`; both are in radians.
+    /// A layer whose optic axis rises `tilt` out of the plane, towards `azimuth`; both are in
+    /// radians.
     pub fn new(tilt: f64, azimuth: f64, retardation_nm: f64) -> Self {
         Self {
             axis: (DVec2::from_angle(azimuth) * tilt.cos()).extend(tilt.sin()),
@@ -45,7 +46,8 @@ impl Stack {
         let (first, second) = ray.any_orthonormal_pair();
         // The linear polarization along `axis` as the ray sees it, and sin² of the angle between.
         let seen = |axis: DVec3| {
-            let (x, y) = (axis.dot(first), axis.dot(second));
+            let x = axis.dot(first);
+            let y = axis.dot(second);
             let across = (x * x + y * y).max(1e-30);
             (DVec3::new(x * x - y * y, 2.0 * x * y, 0.0) / across, across)
         };

@@ -7,7 +7,8 @@ const MARK_RADIUS: f64 = 5.0;
 /// How much further out each ring of places lies than the last.
 const RING_STEP: f64 = 7.0;
 const RINGS: u8 = 16;
-/// To the right is best, then left, above and below, then the corners.
+/// The sides of a mark that are tried, from the best: right, left, above and below, then the
+/// corners.
 const DIRECTIONS: [[f64; 2]; 8] = [
     [1.0, 0.0],
     [-1.0, 0.0],

@@ -29,7 +29,7 @@ pub use crate::panel::colours::Colours;
 use crate::panel::{Optical, Panel};
 use crate::pattern::Frame;
 
-/// A bare surface of refractive index 1.5.
+/// What a bare surface of refractive index 1.5 reflects.
 const USUAL_REFLECTANCE_PERCENT: f64 = 4.0;
 /// The share of the backlight's luminance that is left at a grazing angle.
 const GRAZING_BACKLIGHT: f64 = 0.35;
@@ -39,7 +39,7 @@ const LEAST_COSINE: f64 = 0.0017;
 /// What a colorimeter reads.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Reading {
-    /// In cd/m².
+    /// The luminance in cd/m².
     pub luminance: f64,
     /// CIE 1931 x.
     pub x: f64,
@@ -120,12 +120,13 @@ impl Glass {
     }
 
     /// The share of its primary that a dot passes head on, at a level from 0 to 1. Where the three
-    /// have been measured, it is green's.
+    /// colours have been measured, this is green's.
     pub fn share(&self, level: f64) -> f64 {
         self.shares(level)[1]
     }
 
-    /// The same for a red, a green and a blue dot. Between measured levels it follows the gamma.
+    /// The shares of their primaries that a red, a green and a blue dot pass head on. Between
+    /// measured levels they follow the gamma.
     fn shares(&self, level: f64) -> [f64; 3] {
         let by_gamma = |level: f64| level.min(1.0).powf(*self.figures.gamma.value());
         let next = self
@@ -135,9 +136,9 @@ impl Glass {
             .checked_sub(1)
             .map_or((0.0, [0.0; 3]), |before| self.curves[before]);
         let (to_level, to) = self.curves.get(next).copied().unwrap_or((1.0, [1.0; 3]));
-        let way = (by_gamma(level) - by_gamma(from_level))
+        let progress = (by_gamma(level) - by_gamma(from_level))
             / (by_gamma(to_level) - by_gamma(from_level)).max(f64::MIN_POSITIVE);
-        [0, 1, 2].map(|dot| from[dot] + (to[dot] - from[dot]) * way)
+        [0, 1, 2].map(|dot| from[dot] + (to[dot] - from[dot]) * progress)
     }
 
     /// The glass from one direction.
@@ -162,7 +163,8 @@ impl Glass {
 
     /// `picture` pixel for pixel in sRGB, as a distant viewer sees it.
     pub fn preview(&self, picture: &Frame, view: View) -> RgbImage {
-        let (aspect, screen) = (self.aspect(view), Screen::new(self, White::Measured));
+        let aspect = self.aspect(view);
+        let screen = Screen::new(self, White::Measured);
         let passed: Vec<_> = (0..=self.max_level)
             .map(|level| aspect.passed(aspect.shares([level; 3])))
             .collect();
@@ -234,7 +236,11 @@ impl Aspect<'_> {
 fn bisect(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..32 {
         let middle = low.midpoint(high);
-        *(if is_past(middle) { &mut high } else { &mut low }) = middle;
+        if is_past(middle) {
+            high = middle;
+        } else {
+            low = middle;
+        }
     }
     high
 }

@@ -3,7 +3,7 @@
 use super::{Glass, Response, Wiring};
 use crate::pattern::{Frame, Picture};
 
-/// Changes of frame in one step of time. Past that, playing slows down and skips nothing.
+/// The most changes of frame in one step of time. Past that, playing slows down and skips nothing.
 const MAX_CHANGES: u32 = 8;
 /// A change is cut short after this long, however slow the panel file says that the glass is.
 const MAX_SETTLING_MS: f64 = 10_000.0;
@@ -13,7 +13,7 @@ const MAX_SETTLING_MS: f64 = 10_000.0;
 pub struct Signal {
     /// What is sent.
     pub picture: Picture,
-    /// What becomes of it on the way.
+    /// The faults that the picture meets on its way.
     pub wiring: Wiring,
     /// Plays a 1-bit panel's gray loop frame by frame, and not as the mean that the eye sees.
     pub gray_frames: bool,
@@ -55,7 +55,7 @@ pub struct Player {
     signal: Signal,
     step: u32,
     frame: Frame,
-    /// Until the next step or, if there is only one, until the dots are at rest.
+    /// The time until the next step or, if there is only one, until the dots are at rest.
     left_ms: f64,
     response: Response,
 }
@@ -76,7 +76,9 @@ impl Player {
 
     /// Sends the same panel something else. The dots go on from where they are.
     pub fn change(&mut self, glass: &Glass, signal: Signal) {
-        (self.step, self.frame, self.signal) = (0, signal.frame(0), signal);
+        self.step = 0;
+        self.frame = signal.frame(0);
+        self.signal = signal;
         self.left_ms = if self.loops() {
             self.signal.hold_ms(0)
         } else {
@@ -89,7 +91,8 @@ impl Player {
         for _ in 0..MAX_CHANGES {
             let span_ms = time_ms.min(self.left_ms);
             self.response.follow(glass, &self.frame, span_ms);
-            (time_ms, self.left_ms) = (time_ms - span_ms, self.left_ms - span_ms);
+            time_ms -= span_ms;
+            self.left_ms -= span_ms;
             if self.left_ms > 0.0 {
                 return;
             }
@@ -98,8 +101,8 @@ impl Player {
                 return;
             }
             self.step = (self.step + 1) % self.signal.steps();
-            (self.frame, self.left_ms) =
-                (self.signal.frame(self.step), self.signal.hold_ms(self.step));
+            self.frame = self.signal.frame(self.step);
+            self.left_ms = self.signal.hold_ms(self.step);
         }
     }
 

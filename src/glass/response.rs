@@ -59,17 +59,20 @@ impl Response {
     }
 }
 
-/// To brighten and to darken. "Rise" is the voltage's, which darkens a normally white cell.
+/// The times that a dot takes to brighten and to darken. A datasheet's "rise" is the voltage's,
+/// which darkens a normally white cell.
 fn times_ms(glass: &Glass) -> [f64; 2] {
     let figures = glass.figures();
-    let (rise, fall) = (figures.rise_ms.typ, figures.fall_ms.typ);
+    let rise = figures.rise_ms.typ;
+    let fall = figures.fall_ms.typ;
     match figures.mode {
         Mode::NormallyBlack => [rise, fall],
         Mode::NormallyWhite => [fall, rise],
     }
 }
 
-/// Where each level ends up. The frames of a gray loop have fewer levels than the glass.
+/// The shares at which the dots of each level come to rest. The frames of a gray loop have fewer
+/// levels than the glass.
 fn goals(glass: &Glass, picture: &Frame) -> [[f32; 3]; 256] {
     let top = f64::from(picture.max_level());
     std::array::from_fn(|level| glass.shares(level as f64 / top).map(|share| share as f32))

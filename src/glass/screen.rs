@@ -13,24 +13,25 @@ const CONES_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
 /// How a panel's white is shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum White {
-    /// With its own tint.
+    /// The white keeps its own tint.
     #[default]
     Measured,
-    /// As the screen's white, as an eye that has got used to the panel sees it.
+    /// The white becomes the screen's, as an eye that has got used to the panel sees it.
     Adapted,
 }
 
 /// The way from a panel's XYZ to the screen's colours.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Screen {
-    /// Linear sRGB, still in cd/m².
+    /// The matrix from XYZ to linear sRGB, still in cd/m².
     adapted_from_xyz: DMat3,
     /// The light that takes the screen to its top.
     pub full_scale_cd_m2: f64,
 }
 
 impl Screen {
-    /// Exposed for a typical sample at full backlight, so that a dimmer one looks dimmer.
+    /// A screen that is exposed for a typical sample at full backlight, so that a dimmer one looks
+    /// dimmer.
     pub fn new(glass: &Glass, white: White) -> Self {
         let rated = glass.rated_white;
         let gains = match white {
@@ -48,7 +49,8 @@ impl Screen {
         }
     }
 
-    /// To linear sRGB, in which a colour outside the gamut has a part below zero.
+    /// The matrix from XYZ to linear sRGB, in which a colour outside the gamut has a part below
+    /// zero.
     pub fn linear_from_xyz(&self) -> DMat3 {
         self.adapted_from_xyz / self.full_scale_cd_m2
     }

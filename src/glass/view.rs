@@ -48,7 +48,8 @@ impl View {
 
     /// The unit vector to the viewer: x right, y up, z out of the glass.
     pub fn direction(self) -> DVec3 {
-        let (h, v) = (self.h_deg.to_radians(), self.v_deg.to_radians());
+        let h = self.h_deg.to_radians();
+        let v = self.v_deg.to_radians();
         DVec3::new(h.sin() * v.cos(), v.sin(), h.cos() * v.cos())
     }
 }
@@ -57,7 +58,7 @@ impl View {
 /// lies in the plane through the centre, square to the line of sight.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Eye {
-    /// Where it is.
+    /// Where the eye is.
     pub position: DVec3,
     /// The picture's unit vector to the right.
     pub right: DVec3,
@@ -66,7 +67,7 @@ pub struct Eye {
 }
 
 impl Eye {
-    /// Upright, with both of the view's angles under 90°.
+    /// An upright eye. Both of the view's angles must be under 90°.
     pub fn new(view: View, distance_mm: f64) -> Self {
         let direction = view.direction();
         let right = DVec3::Y.cross(direction).normalize();

@@ -15,7 +15,8 @@ pub struct Wiring {
     pub data: Option<DataFault>,
     /// Red's data reaches the blue dots, and blue's the red.
     pub red_blue_exchanged: bool,
-    /// Pixels to the right and down. What is uncovered is black, as data is during blanking.
+    /// How many pixels the picture is moved to the right and down. What is uncovered is black, as
+    /// data is during blanking.
     pub shift: [i32; 2],
     /// The R/L pin is at the other level.
     pub right_left_reversed: bool,
@@ -55,7 +56,8 @@ impl Wiring {
             DataFault::StuckLow(line) | DataFault::StuckHigh(line) => line < count,
             DataFault::Swapped(a, b) => a.max(b) < count,
         });
-        let (width, height) = (sent.width(), sent.height());
+        let width = sent.width();
+        let height = sent.height();
         let source = |at: u32, size: u32, reversed: bool, shift: i32| {
             let scanned = if reversed { size - 1 - at } else { at };
             let at = u32::try_from(i64::from(scanned) - i64::from(shift)).ok();
@@ -83,7 +85,7 @@ impl Wiring {
 }
 
 impl DataFault {
-    /// Each line carries one bit of one colour.
+    /// What a TFT shows of the pixel `sent`. Each line carries one bit of one colour.
     fn tft_pixel(self, sent: [u8; 3], bits: u8) -> [u8; 3] {
         let place = |line: usize| (line / usize::from(bits), 1 << (line % usize::from(bits)));
         let is_high = |line| sent[place(line).0] & place(line).1 != 0;
@@ -103,14 +105,15 @@ impl DataFault {
         levels
     }
 
-    /// Each line carries every eighth dot of one half.
+    /// What an STN shows at `dot` of row `y`. Each line carries every eighth dot of one half.
     fn stn_dot(self, sent: &Frame, first: FirstDot, dot: u32, y: u32) -> u8 {
         // A dot's place in its clock gives its bit, and the bit gives the place.
         let mirror = |n: usize| match first {
             FirstDot::D7 => STN_LINES - 1 - n,
             FirstDot::D0 => n,
         };
-        let (dot, half_rows) = (dot as usize, sent.height().div_ceil(2));
+        let dot = dot as usize;
+        let half_rows = sent.height().div_ceil(2);
         let own = (y / half_rows) as usize * STN_LINES + mirror(dot % STN_LINES);
         let line = match self {
             Self::StuckLow(line) if line == own => return 0,
