@@ -8,40 +8,49 @@ use bridge_core::picture::{span_word, split_span};
 use super::{Encoded, HashMap};
 
 impl Encoded {
-    /// The same loop, with each row that `shown` has too in its old place. A new row takes the place
-    /// of one that has gone, best of the one that was on its line. Other old rows stay, unused.
+    /// This loop, with each row that `shown` also has in its old place. A new row takes the place
+    /// of one that has gone, if possible of the one that was on its line. Other old rows stay,
+    /// unused.
     pub fn arranged_like(&self, shown: &Self, lines: u32) -> Self {
         let old_places: HashMap<_, _> = (0..shown.rows()).map(|at| (shown.row(at), at)).collect();
         let mut places: Vec<Option<usize>> = (0..self.rows())
             .map(|number| old_places.get(self.row(number)).copied())
             .collect();
-        // There are places enough even if no row stays.
-        let mut tenants = vec![None; shown.rows().max(self.rows())];
-        for (number, place) in places.iter().enumerate() {
-            place.inspect(|&place| tenants[place] = Some(number));
+        // For each place, the number of the new row that takes it. There are places enough even if
+        // no row stays.
+        let mut rows_by_place = vec![None; shown.rows().max(self.rows())];
+        for (number, &place) in places.iter().enumerate() {
+            if let Some(place) = place {
+                rows_by_place[place] = Some(number);
+            }
         }
         let on_same_lines = self.line_rows(lines).zip(shown.line_rows(lines));
         for (number, place) in on_same_lines {
-            if places[number].is_none() && tenants[place].is_none() {
-                (places[number], tenants[place]) = (Some(place), Some(number));
+            if places[number].is_none() && rows_by_place[place].is_none() {
+                places[number] = Some(place);
+                rows_by_place[place] = Some(number);
             }
         }
-        let free = tenants
+        let free = rows_by_place
             .iter_mut()
             .enumerate()
-            .filter(|(_, tenant)| tenant.is_none());
-        let homeless = places
+            .filter(|(_, row)| row.is_none());
+        let unplaced = places
             .iter_mut()
             .enumerate()
             .filter(|(_, place)| place.is_none());
-        for ((number, place), (free_place, tenant)) in homeless.zip(free) {
-            (*place, *tenant) = (Some(free_place), Some(number));
+        for ((number, place), (free_place, row)) in unplaced.zip(free) {
+            *place = Some(free_place);
+            *row = Some(number);
         }
-        while tenants.pop_if(|tenant| tenant.is_none()).is_some() {}
+        while rows_by_place.last() == Some(&None) {
+            rows_by_place.pop();
+        }
 
-        let (mut words, mut row_ends) = (Vec::new(), Vec::new());
-        for (place, tenant) in tenants.into_iter().enumerate() {
-            words.extend(tenant.map_or_else(|| shown.row(place), |number| self.row(number)));
+        let mut words = Vec::new();
+        let mut row_ends = Vec::new();
+        for (place, row) in rows_by_place.into_iter().enumerate() {
+            words.extend(row.map_or_else(|| shown.row(place), |number| self.row(number)));
             row_ends.push(words.len());
         }
         words.extend(self.frame_words(lines).map(|word| match word {

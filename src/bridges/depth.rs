@@ -14,9 +14,10 @@ impl Profile {
         self.driven_bits(panel) < panel.pixels.bits_per_dot
     }
 
-    /// Says so if the bridge leaves some of the panel's bits out.
+    /// A sentence for the user, if the bridge leaves some of the panel's bits out.
     pub fn depth_note(&self, panel: &Panel) -> Option<String> {
-        let (driven, all) = (self.driven_bits(panel), panel.pixels.bits_per_dot);
+        let driven = self.driven_bits(panel);
+        let all = panel.pixels.bits_per_dot;
         self.drops_bits(panel)
             .then(|| format!("The bridge drives the top {driven} of the panel's {all} bits a dot."))
     }

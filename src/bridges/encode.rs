@@ -18,45 +18,51 @@ pub fn footprint_bytes(panel: &Panel, frames: &FrameLoop) -> u64 {
     Profile::default().footprint_bytes(panel, frames)
 }
 
-/// The loop is far too large, and the rest of it was not looked at.
+/// A loop that is far too large, so that the rest of it was not looked at.
 pub struct GaveUp {
     pub counted_bytes: u64,
 }
 
+/// A frame loop as the words that a bridge's scan hardware takes.
 #[derive(Clone)]
 pub struct Encoded {
     /// The rows, and then the frames.
     pub words: Vec<u32>,
     /// Where each row ends among the words.
     pub(super) row_ends: Vec<usize>,
-    /// Taken from the pixels and not from the words, so that a fault in encoding shows as well.
+    /// The loop's checksum. It is taken from the pixels and not from the words, so that a fault in
+    /// encoding shows as well.
     pub checksum: u32,
 }
 
 impl Encoded {
-    /// Gives up as soon as the loop takes more than `max_bytes`. `panel` must be one that a bridge
-    /// has accepted.
+    /// Encodes `frames`, but gives up as soon as they take more than `max_bytes`. `panel` must be
+    /// one that a bridge has accepted.
     pub fn within(panel: &Panel, frames: &FrameLoop, max_bytes: u64) -> Result<Self, GaveUp> {
         let mut rows = Rows::new(panel);
         let mut frame_words = Vec::new();
         let mut checksum = LoopChecksum::default();
         for picture_index in 0..frames.picture_count() {
             let picture = frames.picture_at(picture_index);
-            let (lines, mut known) = (rows.lines(&picture), HashMap::default());
+            let lines = rows.lines(&picture);
+            let mut known = HashMap::default();
             for index in frames.frames_of(picture_index) {
                 // A line that is like an earlier one, and at its phase, is not worked out again.
                 let mut frame: Vec<Row> = Vec::with_capacity(lines.len());
                 for (y, line) in (0..).zip(&lines) {
                     let phases = [y, y + picture.height() / 2].map(|y| frames.phase(index, y));
-                    frame.push(*known.entry((line.like, phases)).or_insert_with(|| {
+                    let row = known.entry((line.first_alike, phases)).or_insert_with(|| {
                         let sent =
                             [0, 1].map(|half| frames.sent_row(line.pixels[half], phases[half]));
                         rows.find_or_add(sent.each_ref().map(|row| &**row))
-                    }));
+                    });
+                    frame.push(*row);
                     rows.check_room(frame_words.len(), max_bytes)?;
                 }
                 checksum.add(frames.hold_of_frame(index));
-                frame.iter().for_each(|row| checksum.add(row.checksum));
+                for row in &frame {
+                    checksum.add(row.checksum);
+                }
                 frame_words.push(frames.hold_of_frame(index));
                 let spans = frame.chunk_by(|a, b| a.number == b.number);
                 frame_words.extend(spans.map(|span| span_word(span[0].number, span.len() as u16)));
@@ -111,8 +117,8 @@ struct Row {
 /// One scan line of a picture.
 struct Line<'a> {
     pixels: LinePixels<'a>,
-    /// The first line with the same pixels.
-    like: u32,
+    /// The number of the first line with the same pixels.
+    first_alike: u32,
 }
 
 /// The distinct rows of a loop.
@@ -147,11 +153,12 @@ impl Rows {
     }
 
     fn lines<'a>(&self, picture: &'a Frame) -> Vec<Line<'a>> {
-        let (mut by_address, mut by_pixels) = (HashMap::default(), HashMap::default());
+        let mut by_address = HashMap::default();
+        let mut by_pixels = HashMap::default();
         let line = |number| {
             let pixels = line_pixels(self.scan, picture, number);
             // Most lines that are alike share their memory, and need not be read.
-            let like = by_address
+            let first_alike = by_address
                 .entry(pixels.map(<[_]>::as_ptr))
                 .or_insert_with(|| {
                     let dots = pixels.map(<[_]>::as_flattened);
@@ -159,7 +166,7 @@ impl Rows {
                 });
             Line {
                 pixels,
-                like: *like,
+                first_alike: *first_alike,
             }
         };
         (0..self.scan.layout().lines()).map(line).collect()
@@ -176,10 +183,12 @@ impl Rows {
                 match self.scan.layout() {
                     Layout::Runs { .. } => {
                         let runs = samples.chunk_by(u32::eq);
-                        (self.words).extend(runs.map(|run| run_word(run[0], run.len() as u32)));
+                        self.words
+                            .extend(runs.map(|run| run_word(run[0], run.len() as u32)));
                     }
                     Layout::Packed { .. } => {
-                        (self.words).extend(samples.chunks(2).map(|pair| pair[0] | pair[1] << 16));
+                        self.words
+                            .extend(samples.chunks(2).map(|pair| pair[0] | pair[1] << 16));
                     }
                 }
                 self.ends.push(self.words.len());

@@ -59,7 +59,8 @@ pub fn decode(scan: Scan, frame: Option<picture::Frame>) -> Frame {
     let sample = |line: u32, clock: u32| lines.get(line as usize).map_or(0, |l| l[clock as usize]);
     match scan {
         Scan::Tft(tft) => {
-            let (width, height) = (tft.horizontal.active.into(), tft.vertical.active.into());
+            let width = tft.horizontal.active.into();
+            let height = tft.vertical.active.into();
             Frame::from_fn(width, height, tft.bits_per_dot, |x, y| {
                 let field = |channel| (sample(y, x) >> (channel * TFT_BITS)) as u8 & 0x3f;
                 [0, 1, 2].map(|channel| field(channel) >> (TFT_BITS - tft.bits_per_dot))

@@ -51,8 +51,11 @@ impl Panel {
 
 fn tft_checks(tft: &TftTiming, pixels: Pixels, clock_mhz: f64) -> Vec<Check> {
     let scan = tft.scan(pixels);
-    let (h, v, porches) = (scan.horizontal, scan.vertical, tft.porches);
-    let (line, clock_ns) = (f64::from(h.total()), 1e3 / clock_mhz);
+    let h = scan.horizontal;
+    let v = scan.vertical;
+    let porches = tft.porches;
+    let line = f64::from(h.total());
+    let clock_ns = 1e3 / clock_mhz;
     let mut checks = vec![
         check(
             "clock_mhz",
@@ -222,7 +225,8 @@ fn tft_checks(tft: &TftTiming, pixels: Pixels, clock_mhz: f64) -> Vec<Check> {
     checks
 }
 
-/// The datasheets do not say from which HSYNC edge ENAB counts: either will do.
+/// Checks the time from HSYNC to ENAB. The datasheets do not say from which HSYNC edge it counts,
+/// so either will do.
 fn hsync_to_enable(from_leading: u32, from_trailing: u32, limits: Limits) -> Check {
     let counted = |clocks: u32| {
         check(
@@ -251,7 +255,8 @@ fn hsync_to_enable(from_leading: u32, from_trailing: u32, limits: Limits) -> Che
     }
 }
 
-/// A rate above the recommended ones costs current and quality, but breaks no limit.
+/// Checks an STN's frame rate. A rate above the recommended ones costs current and quality, but
+/// breaks no limit.
 fn stn_refresh(stn: &StnTiming, recommended_max_hz: Option<f64>, refresh_hz: f64) -> Check {
     let within = |limits| check("refresh_hz", "Frame rate", refresh_hz, "Hz", limits);
     let stated = within(stn.refresh_hz.into());

@@ -97,37 +97,38 @@ impl Check {
         }
     }
 
-    /// A figure that depends on where the bridge puts its edges.
+    /// Notes that the figure depends on where the bridge puts its edges.
     fn of_waveform(self) -> Self {
         self.noted("inferred from the bridge's waveform")
     }
 
-    /// A miss only moves the picture, by `what` towards one of `sides`.
-    fn shifts(self, what: &str, sides: [&str; 2]) -> Self {
+    /// Makes a violation a warning, for a figure whose miss only moves the picture. `unit` is what
+    /// it moves by, and `sides` are where to for too low and too high a value.
+    fn shifts(self, unit: &str, sides: [&str; 2]) -> Self {
         let Some(by) = self
             .violation()
             .and_then(|miss| Some(miss.value - miss.limits.typ?))
         else {
             return self;
         };
-        let (plural, side) = (
-            if by.abs() == 1.0 { "" } else { "s" },
-            sides[usize::from(by > 0.0)],
-        );
+        let plural = if by.abs() == 1.0 { "" } else { "s" };
+        let side = sides[usize::from(by > 0.0)];
         Self {
             verdict: Grade::Warning,
             ..self.noted(format!(
-                "shifts the picture {side} by {} {what}{plural}",
+                "shifts the picture {side} by {} {unit}{plural}",
                 by.abs()
             ))
         }
     }
 
     fn violation(&self) -> Option<Violation> {
-        let value = self.value.filter(|_| self.verdict == Grade::Violation)?;
+        if self.verdict != Grade::Violation {
+            return None;
+        }
         Some(Violation {
             figure: self.figure,
-            value,
+            value: self.value?,
             limits: self.limits,
         })
     }

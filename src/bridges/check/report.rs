@@ -86,25 +86,30 @@ impl TimingReport {
             .filter(move |check| check.verdict == verdict)
     }
 
-    /// Says so if the panel file has no limit for the clock, as one made from a modeline has not.
+    /// The warning if the panel file has no limit for the clock, as one made from a modeline has
+    /// not.
     pub fn unguarded(&self) -> Option<&'static str> {
-        let mut unchecked = self.with_verdict(Grade::Unchecked);
-        unchecked.any(|check| check.figure == "clock_mhz").then_some("the panel file gives no limit for the clock, so a harmful one would not be refused")
+        const WARNING: &str =
+            "the panel file gives no limit for the clock, so a harmful one would not be refused";
+        self.with_verdict(Grade::Unchecked)
+            .any(|check| check.figure == "clock_mhz")
+            .then_some(WARNING)
     }
 
     /// As [`Self::on_bridge`], and whether the bridge of `profile` leaves bits of `panel` out, or
     /// another kind would do.
     pub(crate) fn on_bridge_in_full(&self, profile: &Profile, panel: &Panel) -> String {
-        let (able, told) = (Profile::able_to_drive(panel), self.on_bridge());
+        let able = Profile::able_to_drive(panel);
+        let sentence = self.on_bridge();
         match (self.bridge, profile.depth_note(panel)) {
-            (Ok(_), Some(note)) => format!("{told} {note}"),
+            (Ok(_), Some(note)) => format!("{sentence} {note}"),
             (Err(_), _) if able.storage != profile.storage && able.plan(panel).is_ok() => {
                 format!(
-                    "{told} A {} can.",
+                    "{sentence} A {} can.",
                     able.product.trim_start_matches("panelbench ")
                 )
             }
-            _ => told,
+            _ => sentence,
         }
     }
 
@@ -113,10 +118,8 @@ impl TimingReport {
         match self.bridge {
             Err(refusal) => format!("The bridge cannot drive this panel: {refusal}."),
             Ok(made) => {
-                let (mhz, hz) = (
-                    f64::from(made.clock_hz) / 1e6,
-                    f64::from(made.refresh_millihz) / 1e3,
-                );
+                let mhz = f64::from(made.clock_hz) / 1e6;
+                let hz = f64::from(made.refresh_millihz) / 1e3;
                 let breaks: String = self
                     .bridge_violations
                     .iter()

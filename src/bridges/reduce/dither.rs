@@ -10,14 +10,16 @@ const ORDER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 
 
 /// Floyd and Steinberg's error diffusion. An STN's level is a share of light, so it is linear.
 pub fn diffused(picture: &Frame) -> Frame {
-    let (width, max) = (picture.width() as usize, picture.max_level());
+    let width = picture.width() as usize;
+    let max = picture.max_level();
     let mut errors = [(); 2].map(|()| vec![Vec3::ZERO; width + 2]);
     Frame::from_fn(picture.width(), picture.height(), picture.bits(), |x, y| {
         if x == 0 {
             errors.swap(0, 1);
             errors[1].fill(Vec3::ZERO);
         }
-        let (at, levels) = (x as usize + 1, picture.pixel(x, y));
+        let at = x as usize + 1;
+        let levels = picture.pixel(x, y);
         let wanted = vector(levels) + errors[0][at];
         // Black and full dots stay as they are, so that text and lines keep clean edges.
         let dots = [0, 1, 2].map(|c| match levels[c] {
@@ -40,10 +42,12 @@ pub fn diffused(picture: &Frame) -> Frame {
     })
 }
 
-/// Each dot depends on its own level and place alone, so nothing moves where the picture does not.
-/// Each half of the panel gets at most `rows` different rows, evenly spread.
+/// Ordered dither, in which each dot depends on its own level and place alone, so nothing moves
+/// where the picture does not. Each half of the panel gets at most `rows` different rows, evenly
+/// spread.
 pub fn ordered(picture: &Frame, rows: u32) -> Frame {
-    let (half, max) = (picture.height() / 2, picture.max_level());
+    let half = picture.height() / 2;
+    let max = picture.max_level();
     let rows = rows.clamp(1, half);
     let dithered = |y: u32| -> Vec<[u8; 3]> {
         let row = y % half * rows / half;

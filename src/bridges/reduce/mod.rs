@@ -57,9 +57,11 @@ impl Step {
 
 /// The bytes that `frames` take, if the bridge of `profile` can hold them.
 fn footprint_within(profile: &Profile, panel: &Panel, frames: &FrameLoop) -> Option<u64> {
-    let stored = (frames.frame_count() <= MAX_FRAMES)
-        .then(|| profile.store_within(panel, frames, profile.store_bytes));
-    Some(stored?.ok()?.footprint_bytes())
+    if frames.frame_count() > MAX_FRAMES {
+        return None;
+    }
+    let stored = profile.store_within(panel, frames, profile.store_bytes);
+    Some(stored.ok()?.footprint_bytes())
 }
 
 /// The reduced picture, and what it has lost.
@@ -81,7 +83,8 @@ fn still(profile: &Profile, panel: &Panel, picture: &Frame) -> Option<(FrameLoop
         )
     };
     let frames = FrameLoop::new(panel, reduced);
-    footprint_within(profile, panel, &frames).map(|_| (frames, loss))
+    let fits = footprint_within(profile, panel, &frames).is_some();
+    fits.then_some((frames, loss))
 }
 
 fn rms_error(picture: &Frame, reduced: &Frame) -> f64 {

@@ -18,10 +18,12 @@ pub fn reduced(
 ) -> Option<(FrameLoop, String)> {
     let store_bytes = profile.store_bytes;
     let footprint = |frames: &FrameLoop| footprint_within(profile, panel, frames);
-    let (all, is_stn) = (frames.picture_count(), panel.uses_frame_rate_control());
+    let all = frames.picture_count();
+    let is_stn = panel.uses_frame_rate_control();
     let mut step = 1;
     let fewer = loop {
-        let (source, timeline) = (frames.clone(), frames.timeline().thinned(step));
+        let source = frames.clone();
+        let timeline = frames.timeline().thinned(step);
         let fewer = FrameLoop::timed(panel, timeline, move |index| {
             source.picture_at(index * step).into_owned()
         });
@@ -30,7 +32,8 @@ pub fn reduced(
             return Some((fewer, format!("it keeps {count} of its {all} pictures")));
         }
         if is_stn {
-            let (source, timeline) = (fewer.clone(), fewer.timeline().clone());
+            let source = fewer.clone();
+            let timeline = fewer.timeline().clone();
             let dithered = FrameLoop::timed(panel, timeline, move |index| {
                 dither::ordered(&source.picture_at(index), u32::MAX)
             });
@@ -63,16 +66,20 @@ pub fn reduced(
         Some((footprint(&reduced)?, reduced))
     };
     // An even share always fits. What stands still is stored once, which leaves room for more.
-    let (mut share, mut too_much) = (store_bytes / u64::from(count), store_bytes + 1);
+    let mut share = store_bytes / u64::from(count);
+    let mut too_much = store_bytes + 1;
     let (mut used, mut best) = with_share(share)?;
     for _ in 0..SHARE_TRIES {
-        let hoped = (share * store_bytes / used).min(share.midpoint(too_much));
-        if hoped < share + share / 4 {
+        let next_share = (share * store_bytes / used).min(share.midpoint(too_much));
+        if next_share < share + share / 4 {
             break;
         }
-        match with_share(hoped) {
-            Some(better) => (share, (used, best)) = (hoped, better),
-            None => too_much = hoped,
+        match with_share(next_share) {
+            Some(better) => {
+                share = next_share;
+                (used, best) = better;
+            }
+            None => too_much = next_share,
         }
     }
     Some((

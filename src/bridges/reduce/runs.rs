@@ -32,7 +32,7 @@ pub fn band_rows(
 struct Band<'a> {
     means: Vec<Vec3>,
     held: Option<&'a Held>,
-    /// The lines that show it, all over the picture.
+    /// How many lines show this band, all over the picture.
     lines: f32,
     /// For each pixel, what it costs a line to have no run start there.
     costs: Vec<f32>,
@@ -45,19 +45,21 @@ pub struct Joins<'a> {
     picture: &'a Frame,
     pub lines: u32,
     bands: Vec<Band<'a>>,
-    /// From the top, which of the distinct `bands` comes next.
+    /// For each band of the picture from the top, its index among the distinct `bands`.
     order: Vec<usize>,
     /// Every cost above zero.
     costs: Vec<f32>,
 }
 
 impl<'a> Joins<'a> {
-    /// Each band has `lines`. `held` is empty, or has an entry for each band.
+    /// Cuts `picture` into bands of `lines`. `held` is empty, or has an entry for each band.
     pub fn new(picture: &'a Frame, lines: u32, held: &'a [Held]) -> Self {
-        let (mut bands, mut order) = (Vec::<Band>::new(), Vec::new());
+        let mut bands = Vec::<Band>::new();
+        let mut order = Vec::new();
         let mut known: HashMap<Vec<&[u8]>, Vec<usize>> = HashMap::default();
         for number in 0..picture.height().div_ceil(lines) {
-            let (rows, held) = (band_rows(picture, lines, number), held.get(number as usize));
+            let rows = band_rows(picture, lines, number);
+            let held = held.get(number as usize);
             let alike = known
                 .entry(rows.clone().map(<[_]>::as_flattened).collect())
                 .or_default();
@@ -111,13 +113,14 @@ impl<'a> Joins<'a> {
         words.checked_sub(self.bands.len() * (1 + WORDS_PER_ROW) + self.order.len() + 1)
     }
 
-    /// Of those, how many the held runs leave to the rest of the picture.
+    /// How many of the [`Self::starts`] the held runs leave to the rest of the picture.
     pub fn free_starts(&self, words: usize) -> Option<usize> {
         let held = self.costs.iter().filter(|&&cost| cost > MAX_COST).count();
         self.starts(words)?.checked_sub(held)
     }
 
-    /// The dearest join that it takes to fit `words`. `None` if no joins are enough.
+    /// The cost of the costliest join that is needed to fit the picture into `words`, or `None` if
+    /// no joins are enough.
     pub fn threshold(&mut self, words: usize) -> Option<f32> {
         let starts = self.starts(words)?;
         if starts >= self.costs.len() {
@@ -130,7 +133,7 @@ impl<'a> Joins<'a> {
         (cost <= MAX_COST).then_some(cost)
     }
 
-    /// About the squared error that the picture has in `words`.
+    /// An estimate of the squared error that the picture has when it is fitted into `words`.
     fn error(&mut self, words: usize) -> Option<f64> {
         let threshold = self.threshold(words)?;
         let joined = self.costs.iter().copied().filter(|&cost| cost <= threshold);
@@ -141,8 +144,8 @@ impl<'a> Joins<'a> {
     /// The picture with every join up to `threshold`. Those that cost just that are made only as
     /// far as `words` needs, because a drawn picture has thousands of the same cost.
     pub fn join(&self, threshold: f32, words: usize) -> Frame {
-        let dearer = self.costs.iter().filter(|&&cost| cost > threshold).count();
-        let mut spare = self.starts(words).unwrap_or(0).saturating_sub(dearer);
+        let costlier = self.costs.iter().filter(|&&cost| cost > threshold).count();
+        let mut spare = self.starts(words).unwrap_or(0).saturating_sub(costlier);
         let mut starts_run = |cost: f32| {
             let is_spared = cost == threshold && cost > 0.0 && spare > 0;
             spare -= usize::from(is_spared);
@@ -168,7 +171,9 @@ impl<'a> Band<'a> {
         width: usize,
         held: Option<&'a Held>,
     ) -> Self {
-        let (mut means, mut squares, mut count) = (vec![Vec3::ZERO; width], 0, 0.0);
+        let mut means = vec![Vec3::ZERO; width];
+        let mut squares = 0;
+        let mut count = 0.0;
         for row in rows {
             means
                 .iter_mut()
@@ -219,12 +224,15 @@ impl<'a> Band<'a> {
     }
 
     fn row(&self, mut starts_run: impl FnMut(f32) -> bool) -> Vec<[u8; 3]> {
-        let starts = self
-            .costs()
-            .enumerate()
-            .filter(|&(_, cost)| starts_run(cost));
+        let mut ends = Vec::new();
+        for (x, cost) in self.costs().enumerate() {
+            if starts_run(cost) {
+                ends.push(x);
+            }
+        }
+        ends.push(self.means.len());
         let mut row = Vec::with_capacity(self.means.len());
-        for end in starts.map(|(x, _)| x).chain([self.means.len()]) {
+        for end in ends {
             let mut run = row.len()..end;
             let mean = self.means[run.clone()].iter().sum::<Vec3>() / run.len() as f32;
             let held = run.find_map(|x| self.held_at(x));
@@ -237,12 +245,13 @@ impl<'a> Band<'a> {
     }
 }
 
+/// Neighbouring pixels that are to have one colour.
 #[derive(Clone, Copy)]
 struct Run {
     start: u32,
     mean: Vec3,
     weight: f32,
-    /// The dearest of the joins that made it.
+    /// The highest cost among the joins that made this run.
     inner_cost: f32,
 }
 
@@ -277,7 +286,8 @@ fn join_costs(pixels: impl DoubleEndedIterator<Item = Run>) -> Vec<f32> {
     ahead.dedup_by(|left, run| {
         let is_same = left.mean == run.mean;
         if is_same {
-            (run.start, run.weight) = (left.start, left.weight + run.weight);
+            run.start = left.start;
+            run.weight += left.weight;
         }
         is_same
     });

@@ -11,9 +11,10 @@ use crate::pattern::Frame;
 
 /// A fresh start leaves this share of the memory to whatever moves later.
 const HEADROOM: f64 = 0.1;
-/// A change redraws the whole height of its band, so bands are higher only where they must be.
+/// The usual limit on a band's height. A change redraws the whole height of its band, so bands are
+/// higher only where they must be.
 const MAX_BAND_LINES: u32 = 4;
-/// They must be where a row would get fewer words than this.
+/// Bands may pass [`MAX_BAND_LINES`] where a stored row would otherwise get fewer words than this.
 const MIN_WORDS_PER_ROW: u32 = 64;
 /// A sample is one in so many strips, each of which holds whole bands.
 const STRIPS_PER_SAMPLE: u32 = 8;
@@ -22,24 +23,28 @@ const STRIP_LINES: u32 = 12;
 const MIN_STILL_PIXELS: usize = 16;
 /// With fewer still pixels than this in the whole picture, nothing stands still.
 const MIN_HELD_PIXELS: usize = 256;
-/// What moves gets at least its area's share of the memory over this, or all is reduced afresh.
-const STARVED: usize = 8;
+/// If what moves would get less than its area's share of the memory by more than this factor, the
+/// whole frame is reduced afresh.
+const MAX_SHORTFALL: usize = 8;
 
+/// Reduces the frames of one film or stream, in their order.
 pub struct Steady {
     words: usize,
     /// An STN's layout, and whether its lines have had to share rows.
     stn: Option<(Layout, bool)>,
-    past: Option<Past>,
+    history: Option<History>,
 }
 
 /// What has been made of a TFT's frames since the last fresh start.
-struct Past {
+struct History {
     lines: u32,
-    /// The dearest join of the fresh start.
+    /// The cost of the costliest join that was made when a whole frame was last reduced afresh.
     threshold: f32,
-    /// The fresh start comes back wherever its source does, so that what passes leaves no trail.
+    /// The frame that was last reduced afresh. It comes back wherever its source does, so that what
+    /// passes leaves no trail.
     first: Reduction,
-    /// Each pixel's source is as it was when that pixel was last redrawn.
+    /// The latest frame, in which each pixel's source is as it was when that pixel was last
+    /// redrawn.
     last: Reduction,
 }
 
@@ -50,26 +55,28 @@ struct Reduction {
 }
 
 impl Steady {
-    /// Each frame is to take at most `bytes` of a bridge's memory.
+    /// A reducer for frames that are each to take at most `bytes` of a bridge's memory.
     pub fn new(panel: &Panel, bytes: u64) -> Self {
         let is_stn = panel.uses_frame_rate_control();
         Self {
             words: bytes as usize / 4,
             stn: is_stn.then(|| (panel.bridge_config().scan.layout(), false)),
-            past: None,
+            history: None,
         }
     }
 
-    /// `None` if no picture of this size is small enough.
+    /// Reduces the next frame. Returns `None` if no picture of this size is small enough.
     pub fn reduce(&mut self, source: &Frame) -> Option<Frame> {
         if let Some((layout, is_sharing)) = &mut self.stn {
             return dithered(source, *layout, self.words, is_sharing);
         }
-        let went_on = self
-            .past
-            .as_mut()
-            .and_then(|past| past.go_on(source, self.words));
-        went_on.or_else(|| self.start_afresh(source))
+        if let Some(history) = &mut self.history {
+            let reduced = history.reduce_changes(source, self.words);
+            if reduced.is_some() {
+                return reduced;
+            }
+        }
+        self.start_afresh(source)
     }
 
     fn start_afresh(&mut self, source: &Frame) -> Option<Frame> {
@@ -86,7 +93,7 @@ impl Steady {
             source: source.clone(),
             reduced: reduced.clone(),
         };
-        self.past = Some(Past {
+        self.history = Some(History {
             lines: joins.lines,
             threshold,
             last: first.clone(),
@@ -111,8 +118,8 @@ fn less_headroom(words: usize) -> usize {
     (words as f64 * (1.0 - HEADROOM)) as usize
 }
 
-/// An STN's rows are all as long, so only fewer of them save memory. Once lines share rows they go
-/// on doing so, since each switch would move the picture.
+/// Dithers an STN's frame to fit `words`. Its rows are all as long, so only fewer of them save
+/// memory. Once lines share rows they go on doing so, since each switch would move the picture.
 fn dithered(source: &Frame, layout: Layout, words: usize, is_sharing: &mut bool) -> Option<Frame> {
     let (Layout::Packed { samples, lines } | Layout::Runs { samples, lines }) = layout;
     let row_words = footprint_words(1, samples / 2) as usize;
@@ -131,9 +138,10 @@ fn dithered(source: &Frame, layout: Layout, words: usize, is_sharing: &mut bool)
     Some(dither::ordered(source, rows as u32))
 }
 
-impl Past {
-    /// `None` if nothing stands still, or what does leaves too little for the rest.
-    fn go_on(&mut self, source: &Frame, words: usize) -> Option<Frame> {
+impl History {
+    /// Reduces what has changed in `source`, and keeps the rest as it was. Returns `None` if
+    /// nothing stands still, or what does leaves too little memory for the rest.
+    fn reduce_changes(&mut self, source: &Frame, words: usize) -> Option<Frame> {
         let bands = source.height().div_ceil(self.lines);
         let kept: Vec<_> = (0..bands).map(|band| self.kept(source, band)).collect();
         let held: Vec<Held> = (0..)
@@ -160,17 +168,19 @@ impl Past {
 
         let mut joins = Joins::new(source, self.lines, &held);
         let least = joins.threshold(words)?;
-        if least > self.threshold && joins.free_starts(words)? * STARVED < words * moving / area {
+        if least > self.threshold
+            && joins.free_starts(words)? * MAX_SHORTFALL < words * moving / area
+        {
             return None;
         }
         // The headroom is spent only to keep up the quality of the fresh start.
-        let thrifty = joins
+        let with_headroom = joins
             .threshold(less_headroom(words))
             .unwrap_or(f32::INFINITY);
-        let threshold = thrifty.min(self.threshold).max(least);
+        let threshold = with_headroom.min(self.threshold).max(least);
         let reduced = joins.join(
             threshold,
-            if threshold == thrifty {
+            if threshold == with_headroom {
                 less_headroom(words)
             } else {
                 words
