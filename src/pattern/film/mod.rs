@@ -145,15 +145,19 @@ impl Film {
         }
     }
 
-    /// Refuses a picture file that has ended with its first frame. On a pipe, this would wait
-    /// for the second.
+    /// Refuses a picture file in which no second picture follows the first. Something else may,
+    /// as the video does in a phone's moving photograph. On a pipe, this would wait for more.
     pub fn refuse_if_still(&mut self) -> Result<(), FilmError> {
-        let Reader::Stills(input, _) = &mut self.reader else {
+        let Reader::Stills(input, format) = &mut self.reader else {
             return Ok(());
         };
-        if input.fill_buf()?.is_empty() {
+        let mut head = Vec::new();
+        input.take(HEAD_BYTES).read_to_end(&mut head)?;
+        if Format::of(&head) != Some(Format::Stills(*format)) {
             return Err(FilmError::Still);
         }
+        let rest = std::mem::replace(input, Box::new(io::empty()));
+        *input = Box::new(Cursor::new(head).chain(rest));
         Ok(())
     }
 

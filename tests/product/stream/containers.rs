@@ -46,6 +46,9 @@ fn a_video_is_named_wherever_it_is_given() {
     }
     ffmpeg_output(home, "-f lavfi -i color=size=64x48 -frames:v 2 a.y4m");
     ffmpeg_output(home, "-f lavfi -i color=size=64x48 -frames:v 1 still.png");
+    let photo = ffmpeg_output(home, "-i still.png -f mjpeg -");
+    let video = std::fs::read(home.join("a.mp4")).unwrap();
+    std::fs::write(home.join("moving.jpg"), [photo, video].concat()).unwrap();
     std::fs::write(home.join("a.heic"), b"\0\0\0\x18ftypheic\0\0\0\0mif1heic").unwrap();
     for (command, message) in [
         (
@@ -58,6 +61,7 @@ fn a_video_is_named_wherever_it_is_given() {
         ),
         ("stream --port port a.heic", "is a HEIC or AVIF picture"),
         ("stream --port port still.png", "is a still picture"),
+        ("stream --port port moving.jpg", "is a still picture"),
     ] {
         assert_fails(home, &format!("{command} --panel {TFT}"), 2, message);
     }
@@ -93,8 +97,8 @@ fn animated_webp_and_lossless_pictures_in_a_pipe_are_played_exactly() {
 
 #[test]
 fn ffmpegs_default_image2pipe_is_played_and_called_lossy() {
-    let folder = tempfile::tempdir().unwrap();
-    let home = folder.path();
+    let rig = Rig::start();
+    let home = rig.home();
     let fade = "-f lavfi -i color=0xe08020:size=640x480,fade=in:0:2 -frames:v 3";
     ffmpeg_output(home, &format!("{fade} -f image2pipe film"));
     let expected = ffmpeg_output(home, &format!("-f mjpeg -i film {RAW}"));
@@ -110,6 +114,8 @@ fn ffmpegs_default_image2pipe_is_played_and_called_lossy() {
                 .all(|(a, b)| a.abs_diff(*b) <= 5)
         );
     }
+    streamed(&rig, "film");
+    assert!(rig.shown().as_ref() == played.images().last());
     let said = run(home, &format!("render --panel {TFT} --image film -o a.png")).stderr;
     assert!(String::from_utf8_lossy(&said).contains("holds several pictures (a stream plays"));
 }
