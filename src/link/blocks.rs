@@ -53,7 +53,8 @@ impl std::fmt::Debug for Block {
 
 impl Serialize for Block {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (offset, block) = (self.offset as u32, &self.packed[..]);
+        let offset = self.offset as u32;
+        let block = &self.packed[..];
         match self.packing {
             Packing::Data => Request::Data { offset, block }.serialize(serializer),
             Packing::Patch { dictionary_end } => Request::Patch {
@@ -93,7 +94,8 @@ impl Block {
 /// The blocks of `upload`, each packed when it is asked for. `shown` is the upload that stays on
 /// the panel meanwhile, or empty.
 pub fn blocks(upload: &[u8], shown: &[u8]) -> impl Iterator<Item = Block> {
-    let (text, mut offset) = (Text::new(upload), 0);
+    let text = Text::new(upload);
+    let mut offset = 0;
     std::iter::from_fn(move || {
         if offset == upload.len() {
             return None;

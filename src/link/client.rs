@@ -366,7 +366,8 @@ impl Client {
         }
 
         let written_before = self.exchange.bytes_written;
-        let (shown, lines) = (held.map(|held| held.stored), config.scan.layout().lines());
+        let shown = held.map(|held| held.stored);
+        let lines = config.scan.layout().lines();
         let outcome = self
             .uploader
             .upload(&mut self.exchange, &self.profile, stored, shown, lines);

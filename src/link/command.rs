@@ -197,7 +197,8 @@ impl Piped {
 
 /// Reads to the end, and keeps only a little of it.
 fn last_lines(mut errors: impl Read) -> String {
-    let (mut kept, mut buffer) = (Vec::new(), [0; 4096]);
+    let mut kept = Vec::new();
+    let mut buffer = [0; 4096];
     while let Ok(count @ 1..) = errors.read(&mut buffer) {
         kept.extend_from_slice(&buffer[..count]);
         kept.drain(..kept.len().saturating_sub(buffer.len()));
@@ -226,7 +227,8 @@ impl Read for Piped {
 
 impl Write for Piped {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (deadline, mut unsent) = (Instant::now() + PORT_TIMEOUT, bytes.to_vec());
+        let deadline = Instant::now() + PORT_TIMEOUT;
+        let mut unsent = bytes.to_vec();
         while Instant::now() < deadline {
             match self.to_child.as_ref().map(|queue| queue.try_send(unsent)) {
                 Some(Ok(())) => return Ok(bytes.len()),

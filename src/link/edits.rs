@@ -20,9 +20,12 @@ const HEAD_BYTES: usize = 10;
 /// The blocks that make `upload` of `shown`. `None` if they take over a quarter of it, where LZ4
 /// packs better.
 pub fn edits(upload: &Encoded, shown: &Encoded) -> Option<Vec<Block>> {
-    let (new, old) = (&upload.words[..], &shown.words[..]);
+    let new = &upload.words[..];
+    let old = &shown.words[..];
     let mut writer = Writer::default();
-    let (mut at, mut row, mut shift) = (0, 0, 0);
+    let mut at = 0;
+    let mut row = 0;
+    let mut shift = 0;
     while at < new.len() {
         while upload.place(row).end <= at {
             row += 1;
@@ -33,7 +36,8 @@ pub fn edits(upload: &Encoded, shown: &Encoded) -> Option<Vec<Block>> {
         } else {
             shown.rows()
         };
-        let (here, there) = (upload.place(row), shown.place(old_row));
+        let here = upload.place(row);
+        let there = shown.place(old_row);
         let likely = [
             shift,
             there.start as isize - here.start as isize,
@@ -55,7 +59,8 @@ pub fn edits(upload: &Encoded, shown: &Encoded) -> Option<Vec<Block>> {
             let pairs = new[at..].iter().zip(from.unwrap_or_default());
             let count = pairs.take_while(|(a, b)| a == b).count();
             if count > best_count {
-                (best, best_count) = (Some(source), count);
+                best = Some(source);
+                best_count = count;
             }
             if best_count >= GOOD_WORDS {
                 break;

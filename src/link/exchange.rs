@@ -199,7 +199,7 @@ impl Exchange {
             && self.clock.now() <= heard_at.max(self.sent_at) + self.patience.resend_after
         {
             let due = sequences[answers.len()];
-            let judge = |sequence, reply: Reply| accept(reply).filter(|_| sequence == due);
+            let judge = |sequence, reply: Reply| if sequence == due { accept(reply) } else { None };
             match self.turn(&sequences[answers.len()..], judge)? {
                 Heard::Answer(Some(value)) => answers.push(value),
                 Heard::Answer(None) | Heard::Garbled => break,

@@ -32,7 +32,9 @@ impl<'a> Text<'a> {
 
     /// A block of at most `room` bytes, and how much of `start..end` it holds.
     pub fn pack(&self, start: usize, end: usize, room: usize) -> (Vec<u8>, usize) {
-        let (mut block, mut done, mut at) = (Vec::new(), start, start);
+        let mut block = Vec::new();
+        let mut done = start;
+        let mut at = start;
         while at + END_BYTES <= end && block.len() + at - done < room {
             let (length, distance) = self.longest_match(at, end - END_LITERALS);
             if length < MIN_MATCH {
@@ -59,7 +61,8 @@ impl<'a> Text<'a> {
     /// Its length, and how far back it starts.
     fn longest_match(&self, at: usize, end: usize) -> (usize, usize) {
         let wanted = &self.bytes[at..end];
-        let (mut best, mut from) = ((0, 0), at);
+        let mut best = (0, 0);
+        let mut from = at;
         for _ in 0..TRIES {
             from = self.earlier[from] as usize;
             if from > at || at - from > MAX_DISTANCE || best.0 == wanted.len() {

@@ -116,11 +116,11 @@ pub fn only_bridge(ports: &[PortInfo]) -> Option<&str> {
         let mut kinds = Profile::kinds().iter();
         kinds.any(|kind| port.description.starts_with(kind.product))
     };
-    let mut bridges = ports.iter().filter(is_bridge);
-    bridges
-        .next()
-        .filter(|_| bridges.next().is_none())
-        .map(|port| port.name.as_str())
+    let bridges: Vec<_> = ports.iter().filter(is_bridge).collect();
+    match bridges[..] {
+        [only] => Some(&only.name),
+        _ => None,
+    }
 }
 
 /// The serial ports that the bridge on `name`, or any other bridge among `ports`, may be on.

@@ -199,11 +199,9 @@ impl SimBridge {
                 .as_ref()
                 .map_or([0; 3], |lines| lines[y as usize][x as usize])
         };
-        let (width, height, bits) = (
-            scan.horizontal.active.into(),
-            scan.vertical.active.into(),
-            scan.bits_per_dot,
-        );
+        let width = scan.horizontal.active.into();
+        let height = scan.vertical.active.into();
+        let bits = scan.bits_per_dot;
         Some(Frame::from_fn(width, height, bits, |x, y| {
             pixel(x, y).map(|value| value >> (8 - bits))
         }))

@@ -45,7 +45,9 @@ impl Uploader {
             self.knows_edit = false;
             return true;
         }
-        !std::mem::replace(&mut self.is_basic, true)
+        let was_basic = self.is_basic;
+        self.is_basic = true;
+        !was_basic
     }
 
     fn may_edit(&self) -> bool {
@@ -80,7 +82,8 @@ impl Uploader {
         new: Loop,
         shown: Option<&Loop>,
     ) -> Result<(Stored, u32), LinkError> {
-        let (packed, checksum) = (display::pack(&new, shown), new.checksum());
+        let packed = display::pack(&new, shown);
+        let checksum = new.checksum();
         let begin = display::Request::Begin {
             bytes: packed.bytes.len() as u32,
             unpacked_bytes: packed.unpacked_bytes as u32,
@@ -106,7 +109,9 @@ impl Uploader {
         // The shown loop stays in the bridge only if both fit.
         let room_bytes = profile.store_bytes.saturating_sub(new.footprint_bytes());
         let shown = shown.filter(|shown| !self.is_basic && shown.footprint_bytes() <= room_bytes);
-        if let Some(shown) = shown.as_ref().filter(|_| self.may_edit()) {
+        if self.may_edit()
+            && let Some(shown) = &shown
+        {
             // The rows that it keeps unused must not push this frame or the next one out.
             let room_bytes = profile
                 .film_bytes()
@@ -121,10 +126,8 @@ impl Uploader {
                 return self.transfer_words(exchange, arranged, edits.into_iter());
             }
         }
-        let (bytes, shown) = (
-            new.bytes(),
-            shown.map(|shown| shown.bytes()).unwrap_or_default(),
-        );
+        let bytes = new.bytes();
+        let shown = shown.map(|shown| shown.bytes()).unwrap_or_default();
         self.transfer_words(exchange, new, blocks(&bytes, &shown))
     }
 
@@ -158,7 +161,9 @@ impl Uploader {
         if exchange.collect(done)?.is_empty() {
             exchange.call(begin, done)?;
         }
-        let (mut sent, mut held, mut is_swap_posted) = (0, None, false);
+        let mut sent = 0;
+        let mut held = None;
+        let mut is_swap_posted = false;
         while sent < blocks.len() {
             let mut count = 0;
             while count < self.burst && sent + count < blocks.len() {
