@@ -11,10 +11,12 @@ const FINE_ROWS: u32 = 24;
 
 /// `field` with a cross of inverted dots that points at one dot. It has four distinct rows.
 pub fn crosshair(panel: &Panel, field: Field, at: Position) -> Frame {
-    let (lit, max) = (field.lit(), panel.max_level());
+    let lit = field.lit();
+    let max = panel.max_level();
     // Mirroring the three places of a pixel is its own inverse, so this is each colour's place.
     let places = [1, 2, 3].map(|dot| Position { dot, row: 1 }.channel(panel) as u32);
-    let (width, height) = (panel.pixels.width.into(), panel.pixels.height.into());
+    let width = panel.pixels.width.into();
+    let height = panel.pixels.height.into();
     Frame::from_fn(width, height, panel.level_bits(), |x, y| {
         let rows_off = (y + 1).abs_diff(at.row);
         [0, 1, 2].map(|channel| {

@@ -68,7 +68,8 @@ impl Position {
 
     /// The same place as a pixel with a colour, and in millimetres.
     pub(crate) fn other_words(self, panel: &Panel) -> String {
-        let ([x, y], [x_mm, y_mm]) = (self.pixel(), self.centre_mm(panel));
+        let [x, y] = self.pixel();
+        let [x_mm, y_mm] = self.centre_mm(panel);
         format!(
             "pixel {x}, {y} {}; {x_mm:.2}, {y_mm:.2} mm",
             self.colour(panel)
@@ -107,7 +108,10 @@ impl Defect {
     pub(crate) fn classify(&self, classes: &[Class]) -> impl Iterator<Item = usize> + use<> {
         let sizes = self.width_mm.zip(self.length_mm);
         let find = |kind: Kind| {
-            let (width_mm, length_mm) = sizes.filter(|_| kind.shape() != Shape::Dot)?;
+            if kind.shape() == Shape::Dot {
+                return None;
+            }
+            let (width_mm, length_mm) = sizes?;
             let holds = |class: &Class| class.holds(kind, width_mm, length_mm);
             classes.iter().position(holds)
         };

@@ -67,7 +67,11 @@ impl Target {
             Self::Current(_) => vec![(Quantity::Idd, Some(size))],
             Self::Point(number) => vec![(Quantity::Point(number), Some(size))],
             Self::Colour(field) => {
-                let xy = sample.value.chromaticity().filter(|_| size >= floor_cd_m2);
+                let xy = if size >= floor_cd_m2 {
+                    sample.value.chromaticity()
+                } else {
+                    None
+                };
                 let mut values = vec![
                     (Quantity::X(field), xy.map(|[x, _]| x)),
                     (Quantity::Y(field), xy.map(|[_, y]| y)),
@@ -114,16 +118,16 @@ impl Run {
             };
             // Five figures are more than any meter has.
             let value = format!("{value:.4e}").parse().unwrap_or(value);
-            let reading = Reading {
-                warm_min: warm_min.filter(|_| quantity.is_optical()),
-                ..Reading::new(value, source)
-            };
-            let details = ReadingDetails {
+            let mut reading = Reading::new(value, source);
+            let mut details = ReadingDetails {
                 instrument: sample.instrument.clone(),
                 is_floor: quantity == Quantity::Black && sample.value.size() < floor_cd_m2,
-                backlight_percent: backlight_percent.filter(|_| quantity.is_optical()),
                 ..ReadingDetails::default()
             };
+            if quantity.is_optical() {
+                reading.warm_min = warm_min;
+                details.backlight_percent = backlight_percent;
+            }
             self.set_reading(quantity, reading, details);
         }
         values.into_iter().map(|(quantity, _)| quantity).collect()

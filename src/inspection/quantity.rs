@@ -187,8 +187,10 @@ impl Quantity {
 
     /// The datasheet's figures. Generic optics are no datasheet's, and give none.
     pub fn limits(self, panel: &Panel) -> Limits {
-        let (electrical, optical) = (&panel.electrical, &panel.optical);
-        let (bias, standard) = (electrical.bias.as_ref(), panel.inspection.as_ref());
+        let electrical = &panel.electrical;
+        let optical = &panel.optical;
+        let bias = electrical.bias.as_ref();
+        let standard = panel.inspection.as_ref();
         let ambient_c = standard.map(|standard| *standard.ambient_c.value());
         let rated = |rating: Rating| Some(rating.into());
         let limits = match self {
@@ -200,7 +202,7 @@ impl Quantity {
             }),
             Self::Ambient => ambient_c.and_then(rated),
             Self::WarmUp => Some(Limits {
-                min: Some(optical.warm_up_min).filter(|_| !optical.generic),
+                min: (!optical.generic).then_some(optical.warm_up_min),
                 ..NO_LIMITS
             }),
             Self::Vdd => rated(electrical.vdd_v),

@@ -167,7 +167,8 @@ impl Run {
 
     /// The records of `panel` in `folder`, oldest first, and the files that could not be read.
     pub fn load_folder(folder: &Path, panel: &Panel) -> (Vec<(PathBuf, Self)>, Vec<FileError>) {
-        let (mut runs, mut problems) = (Vec::new(), Vec::new());
+        let mut runs = Vec::new();
+        let mut problems = Vec::new();
         let entries = folder.read_dir().map_err(|error| {
             problems.push(FileError::whole(folder, format!("cannot be read: {error}")));
         });

@@ -48,8 +48,10 @@ impl Field {
     }
 
     fn frame(self, panel: &Panel) -> Frame {
-        let (pixels, levels) = (panel.pixels, self.levels(panel));
-        let (width, height) = (pixels.width.into(), pixels.height.into());
+        let pixels = panel.pixels;
+        let levels = self.levels(panel);
+        let width = pixels.width.into();
+        let height = pixels.height.into();
         Frame::from_fn(width, height, panel.level_bits(), |_, _| levels)
     }
 }
@@ -191,7 +193,8 @@ impl RunStep {
 
     /// The conditions that the datasheet sets, each with the reason if it is inferred.
     pub fn conditions(self, panel: &Panel) -> Vec<(String, Option<String>)> {
-        let (optical, standard) = (&panel.optical, panel.inspection.as_ref());
+        let optical = &panel.optical;
+        let standard = panel.inspection.as_ref();
         let mut conditions = Vec::new();
         let mut add = |text: String, reason: Option<&str>| {
             conditions.push((text, reason.map(str::to_owned)));

@@ -37,7 +37,8 @@ pub fn batch_csv<'a>(
     let headings = COLUMNS.split(',').chain(ids.iter().map(String::as_str));
     writer.write_record(headings.chain(LAST_COLUMNS))?;
     for run in runs {
-        let (unit, verdict) = (&run.unit, judge(panel, run));
+        let unit = &run.unit;
+        let verdict = judge(panel, run);
         let made = verdict.lot.iter().flatten().map(|lot| lot.date.to_string());
         let failed: Vec<_> = verdict.with(Outcome::Fail).map(Finding::sentence).collect();
         let simulated = verdict.findings.iter().filter(|finding| finding.simulated);

@@ -35,9 +35,11 @@ fn symbol(kind: Kind, failing: bool, [x, y]: [f64; 2]) -> Markup {
 }
 
 pub fn defect_map(panel: &Panel, run: &Run, failing: &[bool]) -> Markup {
-    let (area, last) = (panel.active_area_mm(), Position::last(panel));
+    let area = panel.active_area_mm();
+    let last = Position::last(panel);
     let scale = (MAP_SIZE[0] / area.width).min(MAP_SIZE[1] / area.height);
-    let (width, height) = (tenth(area.width * scale), tenth(area.height * scale));
+    let width = tenth(area.width * scale);
+    let height = tenth(area.height * scale);
     let placed = run
         .defects
         .iter()
@@ -101,8 +103,10 @@ pub fn cie_figure(panel: &Panel, colours: &[(String, [f64; 2], Outcome)]) -> Mar
     let rated = |field: Field| field.chromaticity(&panel.optical);
     let primaries = [Field::Red, Field::Green, Field::Blue].map(rated);
     let boxes = Field::MEASURED.map(rated).into_iter().filter_map(|colour| {
-        let (x, y) = (colour.x, colour.y);
-        let ([left, right], [low, high]) = ([x.min?, x.max?], [y.min?, y.max?]);
+        let x = colour.x;
+        let y = colour.y;
+        let [left, right] = [x.min?, x.max?];
+        let [low, high] = [y.min?, y.max?];
         Some(outline([
             [left, low],
             [right, low],

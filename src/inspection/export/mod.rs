@@ -24,7 +24,8 @@ use crate::panel::Panel;
 
 /// What identifies the module and the documents, without what was left empty.
 fn heading_rows(panel: &Panel, run: &Run, verdict: &Verdict) -> Vec<(&'static str, String)> {
-    let (unit, specification) = (&run.unit, &panel.specification);
+    let unit = &run.unit;
+    let specification = &panel.specification;
     let lot = match &verdict.lot {
         Some(Ok(lot)) => format!("{}: {lot}", unit.lot.trim()),
         Some(Err(cause)) => format!("{} cannot be decoded: {cause}", unit.lot.trim()),

@@ -19,10 +19,8 @@ pub struct Series {
 
 /// Round values, from below the least of `values` to above the greatest.
 pub fn ticks(values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
-    let (least, most) = (
-        values.clone().fold(f64::MAX, f64::min),
-        values.fold(f64::MIN, f64::max),
-    );
+    let least = values.clone().fold(f64::MAX, f64::min);
+    let most = values.fold(f64::MIN, f64::max);
     let rough = ((most - least) / 6.0).max(most.abs() * 1e-3).max(1e-9);
     let decade = 10_f64.powf(rough.log10().floor());
     let step = decade
@@ -30,7 +28,8 @@ pub fn ticks(values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
             .into_iter()
             .find(|factor| factor * decade >= rough)
             .unwrap_or(10.0);
-    let (first, last) = ((least / step).floor(), (most / step).ceil());
+    let first = (least / step).floor();
+    let last = (most / step).ceil();
     (0..=(last - first).clamp(1.0, 12.0) as u32)
         .map(|count| crate::numbers::settled((first + f64::from(count)) * step))
         .collect()

@@ -82,7 +82,8 @@ fn unread_lines(run: &Run) -> impl Iterator<Item = (&'static str, Vec<String>)> 
 pub(crate) fn text_of_all(judged: &[(&Run, Verdict)]) -> String {
     let mut lines = Vec::new();
     for (run, verdict) in judged {
-        let (serial, started) = (run.unit.serial.escape_debug(), run.started_words());
+        let serial = run.unit.serial.escape_debug();
+        let started = run.started_words();
         lines.push(format!("{started}  {:<10}  {serial}", verdict.headline()));
         let outside = verdict.outside_limits();
         lines.extend(outside.map(|finding| format!("    {}", finding.sentence())));

@@ -17,7 +17,8 @@ pub fn read(
     panel: &Panel,
     entries: &mut Entries,
 ) -> Result<bool, Fault> {
-    let (name, place) = (row.peek(Role::Subject), &row.line.place);
+    let name = row.peek(Role::Subject);
+    let place = &row.line.place;
     let Some(kind) = vocabulary::kind(name, Some(panel)) else {
         return Ok(false);
     };
@@ -54,7 +55,9 @@ pub fn read(
     if defect.put_width_first() {
         row.warn("the width is more than the length, so the smaller size is taken as the width");
     }
-    if let Some(at) = at.filter(|_| kind.is_dot()) {
+    if kind.is_dot()
+        && let Some(at) = at
+    {
         entries.note_dot(place, kind, at, position::lacks_dot(row))?;
     }
     for _ in 0..count.unwrap_or(1) {
@@ -99,7 +102,7 @@ fn sizes(row: &mut Row, kind: Kind, stated: Option<&str>) -> Result<[Option<f64>
         refuse_lone_unit(row)?;
     }
     let place = row.table.header.place(Role::Size);
-    let Some(place) = place.filter(|_| width_mm.is_none() && length_mm.is_none()) else {
+    let (Some(place), None, None) = (place, width_mm, length_mm) else {
         return Ok([width_mm, length_mm]);
     };
     if let Some([width, length]) = two_sizes(row.peek_at(place)) {

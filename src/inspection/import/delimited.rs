@@ -68,8 +68,10 @@ fn commonest_delimiter(text: &str) -> u8 {
 fn add_rows(body: &str, delimiter: u8, first_row: usize, grid: &mut Grid) -> Result<(), Fault> {
     let body = format!("{body}\n{END}");
     let mut reader = reader(&body, delimiter);
-    let (mut record, mut place) = (csv::StringRecord::new(), Place::in_text(first_row));
-    let (mut start, mut end) = (0, 0);
+    let mut record = csv::StringRecord::new();
+    let mut place = Place::in_text(first_row);
+    let mut start = 0;
+    let mut end = 0;
     while (reader.read_record(&mut record)).map_err(|error| place.fault(error))? {
         let blank_lines = body[end..].bytes().take_while(|&byte| byte == b'\n');
         let next_start = end + blank_lines.count();

@@ -146,7 +146,8 @@ impl Entries {
                 self.add(place, Given::Text(fact, text.to_owned()));
             }
             Fact::Panel => {
-                let (named, own) = (squeezed(text), squeezed(&panel.name));
+                let named = squeezed(text);
+                let own = squeezed(&panel.name);
                 if !named.contains(&own) && (named.len() < 6 || !own.starts_with(&named)) {
                     // A description or an in-house number does not say that it is another panel.
                     let starts_with_letter = text.starts_with(char::is_alphabetic);
@@ -220,7 +221,8 @@ impl Entries {
         at: Position,
         is_guessed: bool,
     ) -> Result<(), Fault> {
-        let ([x, y], key) = (at.pixel(), |pixel| (self.current, kind.name(), pixel));
+        let [x, y] = at.pixel();
+        let key = |pixel| (self.current, kind.name(), pixel);
         let near = |centre: u32| centre.saturating_sub(1)..=centre + 1;
         let around = near(x).flat_map(|x| near(y).map(move |y| [x, y]));
         let mut others = around.filter_map(|pixel| self.dots.get(&key(pixel)));

@@ -248,7 +248,8 @@ impl Header {
         let letter = |column: &Column| {
             let mut letters = column.heading.chars();
             let first = letters.next();
-            first.filter(|_| !letters.next().is_some_and(char::is_alphanumeric))
+            let is_word = letters.next().is_some_and(char::is_alphanumeric);
+            if is_word { None } else { first }
         };
         let letters: Vec<_> = self.columns.iter().map(letter).collect();
         let has = |letter| letters.contains(&Some(letter));

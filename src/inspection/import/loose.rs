@@ -37,8 +37,10 @@ pub struct Loose<'a> {
 
 fn key(name: &str, kind: SheetKind) -> Option<Key> {
     let fact = vocabulary::fact(&squeezed(name)).map(|(fact, _)| Key::Fact(fact));
-    let item =
-        vocabulary::with_unit(name, vocabulary::item).filter(|_| kind == SheetKind::Readings);
+    if kind != SheetKind::Readings {
+        return fact;
+    }
+    let item = vocabulary::with_unit(name, vocabulary::item);
     fact.or(item.map(|(item, unit)| Key::Item(item, unit)))
 }
 

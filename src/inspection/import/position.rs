@@ -24,7 +24,8 @@ pub fn read(
     panel: &Panel,
     notes: &mut Vec<String>,
 ) -> Result<Option<Position>, Fault> {
-    let (pitch, pixels) = (panel.mechanical.dot_pitch_mm, panel.pixels);
+    let pitch = panel.mechanical.dot_pitch_mm;
+    let pixels = panel.pixels;
     let channel = channel(row, kind, notes)?;
     let mut dots = vec![row.whole(Role::Dot, "dot", Unit::DOTS)?];
     let mut rows = vec![row.whole(Role::Row, "row", Unit::LINES)?];
@@ -142,10 +143,8 @@ fn along(row: &mut Row, role: Role, name: &str, side_pixels: u16) -> Result<Opti
             mm => Ok(mm.map(Along::Mm)),
         };
     }
-    if let Some(column) = row
-        .table
-        .unit_column(place)
-        .filter(|_| units[1] == Some(Unit::PIXELS))
+    if let Some(column) = row.table.unit_column(place)
+        && units[1] == Some(Unit::PIXELS)
     {
         row.take_at(column);
     }

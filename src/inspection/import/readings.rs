@@ -101,7 +101,8 @@ fn add(
     panel: &Panel,
     entries: &mut Entries,
 ) -> Result<(), Fault> {
-    let (place, mut notes) = (&row.line.place, notes);
+    let place = &row.line.place;
+    let mut notes = notes;
     let source = match row.take(Role::Source) {
         text if vocabulary::squeezed(text).starts_with("sim") => Source::Simulated,
         "" => Source::File,
@@ -183,7 +184,8 @@ pub fn patch(row: &mut Row, panel: &Panel, entries: &mut Entries) -> Result<bool
         return Ok(false);
     }
     row.take(Role::Subject);
-    let (light, mut notes) = (light(row)?, row.take_notes());
+    let light = light(row)?;
+    let mut notes = row.take_notes();
     let values = match field {
         Some(field) => light.of_field(field, &mut notes),
         None => {
@@ -263,10 +265,8 @@ fn light(row: &mut Row) -> Result<Light, Fault> {
         row.number(role, wanted)
     };
     let luminance = read(Role::Luminance, "the luminance", Unit::CD_M2)?;
-    let (x, y) = (
-        read(Role::X, "x", Unit::PLAIN)?,
-        read(Role::Y, "y", Unit::PLAIN)?,
-    );
+    let x = read(Role::X, "x", Unit::PLAIN)?;
+    let y = read(Role::Y, "y", Unit::PLAIN)?;
     let big_x = read(Role::TristimulusX, "X", Unit::CD_M2)?;
     let big_y = read(Role::TristimulusY, "Y", Unit::CD_M2)?;
     let big_z = read(Role::TristimulusZ, "Z", Unit::CD_M2)?;

@@ -74,7 +74,8 @@ impl<'a> Row<'a> {
 
     /// The header's fault, for lacking a column that this row needs.
     pub fn lacks_column(&self, what: &str, heading: &str) -> Fault {
-        let (row, unknown) = (self.line.place.row, self.table.header.unknown_headings());
+        let row = self.line.place.row;
+        let unknown = self.table.header.unknown_headings();
         self.table.place.fault(format!(
             "the header has no column for {what}, which row {row} needs; call it {heading}{unknown}"
         ))
@@ -319,7 +320,12 @@ impl<'a> Row<'a> {
             is_never_zero: false,
         };
         self.unit(figure, "", place, wanted)?;
-        let mark = match doubtful_mark(figure.number).filter(|_| !self.line.cells[place].is_exact) {
+        let doubt = if self.line.cells[place].is_exact {
+            None
+        } else {
+            doubtful_mark(figure.number)
+        };
+        let mark = match doubt {
             Some(_) if figure.number.ends_with("000") || role == Role::Count => DecimalMark::Mixed,
             // As a fraction it would be no whole number, so the mark groups thousands.
             Some('.') => DecimalMark::Shown(','),

@@ -105,7 +105,8 @@ impl<'a> Sheets<'a> {
     /// A run for each module, each of which starts as `start`. If that has a serial number or holds
     /// any findings, it is one module's, and only that one is given.
     pub fn runs(&self, start: &Run) -> Result<Vec<Run>, FileError> {
-        let (all, own) = (self.serials(), start.unit.serial.trim());
+        let all = self.serials();
+        let own = start.unit.serial.trim();
         let named = self
             .sheets
             .iter()
@@ -273,8 +274,10 @@ fn add_defects(run: &mut Run, mut defects: Vec<Defect>, is_searched: bool) -> Re
         ));
     }
     run.defects.extend(defects);
-    for field in Field::SEARCHED.into_iter().filter(|_| is_searched) {
-        run.searched.entry(field).or_insert(Looked::Listed);
+    if is_searched {
+        for field in Field::SEARCHED {
+            run.searched.entry(field).or_insert(Looked::Listed);
+        }
     }
     Ok(())
 }

@@ -23,7 +23,8 @@ impl Row<'_> {
         let Some(written) = &self.line.between_commas else {
             return Ok(());
         };
-        let (whole, fraction) = (self.peek_at(place), self.peek_at(place + 1));
+        let whole = self.peek_at(place);
+        let fraction = self.peek_at(place + 1);
         let is_unquoted_digits = |text: &str| {
             let figure = Figure::cut(text).filter(|it| {
                 it.unit.is_empty() || Unit::named(it.unit).is_some_and(Unit::has_scale)

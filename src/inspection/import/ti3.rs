@@ -45,7 +45,7 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
         _ => Source::File,
     };
     let is_ours = value(&lines, "ORIGINATOR").is_some_and(|(_, name)| name == "panelbench");
-    if let Some((place, title)) = title.filter(|_| is_ours) {
+    if is_ours && let Some((place, title)) = title {
         add_module(&mut entries, place, &title, panel)?;
     }
     add_backlight(&mut entries, &lines, source, panel)?;
@@ -79,7 +79,10 @@ pub fn read(text: &str, panel: &Panel) -> Result<Entries, Fault> {
         if field == Field::White {
             white_y = Some(xyz[1]);
         }
-        if let Some(white_y) = white_y.filter(|_| field == Field::Black && cd_m2.is_none()) {
+        if field == Field::Black
+            && cd_m2.is_none()
+            && let Some(white_y) = white_y
+        {
             values.push((
                 Item::Reading(Quantity::Contrast),
                 without_noise(white_y / xyz[1]),

@@ -136,7 +136,8 @@ static ITEMS: LazyLock<HashMap<String, Item>> = LazyLock::new(|| {
 });
 
 fn axis_names(field: Field, axis: char) -> String {
-    let (colour, letter) = (field.label(), letter(field));
+    let colour = field.label();
+    let letter = letter(field);
     format!("{axis}{colour} {letter}{axis} {axis}{letter}")
 }
 
@@ -171,12 +172,17 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
     let text = without_colour_space(text);
     if let Some(found) = find(&squeezed(text)) {
         let is_quoted = text.starts_with('"');
-        let sign = text.matches(UNIT_SIGNS).next().filter(|_| !is_quoted);
+        let sign = if is_quoted {
+            None
+        } else {
+            text.matches(UNIT_SIGNS).next()
+        };
         return Some((found, sign.map(str::to_owned)));
     }
     let ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric());
     ends.rev().find_map(|(end, _)| {
-        let (name, rest) = (squeezed(&text[..end]), text[end..].trim());
+        let name = squeezed(&text[..end]);
+        let rest = text[end..].trim();
         let bare = rest.trim_matches(|c: char| c.is_whitespace() || "()[]（）,_/-".contains(c));
         let bare = bare.strip_prefix(": ").unwrap_or(bare);
         let bare = match bare.split_once([' ', '_']) {
@@ -190,7 +196,10 @@ pub fn with_unit<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<(T, 
             Some(Unit::PIXELS | Unit::PERCENT | Unit::RATIO) => true,
             _ => rest.starts_with(['(', '[', '（']) && !is_digits(bare),
         };
-        let found = find(&name).filter(|_| is_unit)?;
+        if !is_unit {
+            return None;
+        }
+        let found = find(&name)?;
         Some((found, Some(bare.to_owned())))
     })
 }

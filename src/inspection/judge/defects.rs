@@ -19,7 +19,8 @@ pub fn judge(panel: &Panel, run: &Run, searched: bool) -> Vec<Finding> {
             if finding.value.is_some_and(|value| value > 0.0) {
                 finding.found += " so far";
             } else {
-                (finding.found, finding.value) = (String::new(), None);
+                finding.found = String::new();
+                finding.value = None;
             }
         }
     }

@@ -30,15 +30,18 @@ pub fn judge(panel: &Panel, rules: &DotRules, defects: &[Defect]) -> Vec<Finding
         let rule = Finding::new(id, Group::Dots, rule);
         counted(rule, Allowed::AtMost(most), count, numbers)
     };
-    let (mut findings, mut all) = (Vec::new(), Vec::new());
-    let (joined, whole) = (*rules.joined.value(), Joined::OneDefect);
+    let mut findings = Vec::new();
+    let mut all = Vec::new();
+    let joined = *rules.joined.value();
+    let whole = Joined::OneDefect;
     for (kind, name, limits) in [
         (Kind::BrightDot, "Bright", &rules.bright),
         (Kind::BlackDot, "Black", &rules.black),
     ] {
         let clusters = clusters(defects, kind, *rules.adjacent.value());
         let unplaced = unplaced(defects, kind);
-        let (id, rule) = (name.to_lowercase(), format!("{name} dots"));
+        let id = name.to_lowercase();
+        let rule = format!("{name} dots");
         let pairs = clusters.iter().filter(|dots| dots.len() == 2).collect();
         let each = clusters.iter().chain(&unplaced).collect();
         let pairs_rule = format!("{rule}, joined pairs");
@@ -73,7 +76,8 @@ pub fn judge(panel: &Panel, rules: &DotRules, defects: &[Defect]) -> Vec<Finding
         all.extend(unplaced);
     }
     let large = all.iter().filter(|dots| dots.len() > 2).collect();
-    let (large_rule, total_rule) = ("Three or more joined dots", "Dot defects in all");
+    let large_rule = "Three or more joined dots";
+    let total_rule = "Dot defects in all";
     findings.extend([
         count("dot_clusters", large_rule, rules.clusters, large, whole),
         count(
@@ -108,16 +112,16 @@ fn clusters(defects: &[Defect], kind: Kind, adjacent: Adjacent) -> Vec<Cluster> 
             loose.entry(place).or_default().push(number);
         }
     }
-    let sides = [(-1, 0), (1, 0), (0, -1), (0, 1)].into_iter();
-    let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)].into_iter();
-    let around = sides.chain(corners.filter(|_| adjacent == Adjacent::SideOrCorner));
+    let mut around = vec![(-1, 0), (1, 0), (0, -1), (0, 1)];
+    if adjacent == Adjacent::SideOrCorner {
+        around.extend([(-1, -1), (-1, 1), (1, -1), (1, 1)]);
+    }
     let mut clusters = Vec::new();
     while let Some(first) = loose.pop_first() {
-        let (mut cluster, mut waiting) = (Vec::new(), vec![first]);
+        let mut cluster = Vec::new();
+        let mut waiting = vec![first];
         while let Some(((row, dot), numbers)) = waiting.pop() {
-            let neighbours = around
-                .clone()
-                .map(|(down, right)| (row + down, dot + right));
+            let neighbours = around.iter().map(|(down, right)| (row + down, dot + right));
             waiting.extend(neighbours.filter_map(|place| loose.remove_entry(&place)));
             cluster.push(Dot { row, dot, numbers });
         }
@@ -133,7 +137,8 @@ fn spacing(mut finding: Finding, pitch: Size, limits: &DotLimits, clusters: &[Cl
     let dots = numbered.flat_map(|(cluster, dots)| dots.iter().map(move |dot| (cluster, dot)));
     let mut dots: Vec<_> = dots.collect();
     dots.sort_by_key(|(_, dot)| dot.row);
-    let (mut least_mm, mut nearest) = (f64::INFINITY, Vec::new());
+    let mut least_mm = f64::INFINITY;
+    let mut nearest = Vec::new();
     let mut crowded = vec![false; dots.len()];
     for (i, (cluster, a)) in dots.iter().enumerate() {
         for (j, (other, b)) in dots.iter().enumerate().skip(i + 1) {
@@ -148,10 +153,12 @@ fn spacing(mut finding: Finding, pitch: Size, limits: &DotLimits, clusters: &[Cl
             }
             let distance_mm = settled(across_mm.hypot(down_mm));
             if distance_mm < least_mm {
-                (least_mm, nearest) = (distance_mm, vec![i, j]);
+                least_mm = distance_mm;
+                nearest = vec![i, j];
             }
             if distance_mm < min_mm {
-                (crowded[i], crowded[j]) = (true, true);
+                crowded[i] = true;
+                crowded[j] = true;
             }
         }
     }

@@ -57,7 +57,9 @@ impl Finding {
     /// The rule, what was found and what is allowed.
     pub fn sentence(&self) -> String {
         let mark = if self.simulated { " (simulated)" } else { "" };
-        let (rule, found, allowed) = (&self.rule, &self.found, &self.allowed);
+        let rule = &self.rule;
+        let found = &self.found;
+        let allowed = &self.allowed;
         let inferred = if self.inferred { " (inferred)" } else { "" };
         format!("{rule}: found {found}{mark}, allowed {allowed}{inferred}")
     }

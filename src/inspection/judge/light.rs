@@ -47,7 +47,7 @@ fn backlight(panel: &Panel, run: &Run) -> Option<Finding> {
     let levels = set.chain(circumstances.backlight_percent.map(|percent| (percent, "")));
     let off = |percent: f64| (percent - RATED_PERCENT).abs();
     let (percent, note) = levels.max_by(|a, b| off(a.0).total_cmp(&off(b.0)))?;
-    let rated = Some(RATED_PERCENT).filter(|_| !panel.optical.generic);
+    let rated = (!panel.optical.generic).then_some(RATED_PERCENT);
     Some(Finding {
         found: format!("{percent} %"),
         allowed: rated.map_or("no limit".to_owned(), |it| {
@@ -81,7 +81,10 @@ fn excuse_optics(findings: &mut [Finding]) {
 fn uniformity(panel: &Panel, run: &Run) -> Option<Finding> {
     let count = panel.optical.measuring_points.value().len() as u8;
     let points = (1..=count).map(|n| run.readings.get(&Quantity::Point(n)));
-    let points: Vec<_> = points.collect::<Option<_>>().filter(|_| count > 1)?;
+    let points: Vec<_> = points.collect::<Option<_>>()?;
+    if points.len() < 2 {
+        return None;
+    }
     let values = || points.iter().map(|point| point.value);
     let share = values().reduce(f64::min)? / values().reduce(f64::max)?;
     let percent = Some(settled(100.0 * share)).filter(|percent| percent.is_finite())?;

@@ -22,10 +22,8 @@ impl Run {
 
     /// The query about one reading. Until it is confirmed, one that a pass would rest on prevents it.
     pub(crate) fn query(&self, panel: &Panel, quantity: Quantity) -> Option<Warning> {
-        let (value, typ) = (
-            self.readings.get(&quantity)?.value,
-            typical(panel, quantity)?,
-        );
+        let value = self.readings.get(&quantity)?.value;
+        let typ = typical(panel, quantity)?;
         let side = match settled(value / typ) {
             share if share > FACTOR => "over three times",
             share if share < settled(1.0 / FACTOR) => "under a third of",

@@ -97,12 +97,14 @@ fn calculate(panel: &Panel, run: &Run, quantity: Quantity) -> Option<Value> {
             (ratio, "white over black".to_owned())
         }
         Quantity::Power => {
-            let (idd_ma, iee_ma) = (read(Quantity::Idd)?, read(Quantity::Iee)?);
+            let idd_ma = read(Quantity::Idd)?;
+            let iee_ma = read(Quantity::Iee)?;
             let mut volts = |supply: Quantity| match read(supply) {
                 Some(volts) => Some((volts, "")),
                 None => Some((supply.limits(panel).typ?, " (typical)")),
             };
-            let ((vdd, a), (vcont, b)) = (volts(Quantity::Vdd)?, volts(Quantity::Vcont)?);
+            let (vdd, a) = volts(Quantity::Vdd)?;
+            let (vcont, b) = volts(Quantity::Vcont)?;
             let note = format!("at VDD {vdd} V{a} and VCONT {vcont} V{b}");
             (vdd * idd_ma + vcont * iee_ma, note)
         }
@@ -160,7 +162,8 @@ fn finding(panel: &Panel, quantity: Quantity, value: Option<Value>) -> Finding {
             value.number
         });
         finding.value = Some(value.number);
-        (finding.simulated, finding.note) = (value.simulated, value.note);
+        finding.simulated = value.simulated;
+        finding.note = value.note;
     }
     finding
 }

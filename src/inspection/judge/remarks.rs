@@ -156,9 +156,11 @@ pub fn inferred(panel: &Panel, run: &Run) -> Vec<Inference> {
         rows.extend(has(|q| *q == Quantity::Ambient).then(|| standard.ambient_row()));
         let timed = has(|q| matches!(q, Quantity::Rise | Quantity::Fall));
         rows.extend(timed.then(|| standard.response_row()));
-        rows.extend(standard.lot_row().filter(|_| !run.unit.lot.is_empty()));
+        if !run.unit.lot.is_empty() {
+            rows.extend(standard.lot_row());
+        }
         let has_dots = run.defects.iter().any(|defect| defect.kind.is_dot());
-        if let Some(dots) = standard.dots.as_ref().filter(|_| has_dots) {
+        if has_dots && let Some(dots) = &standard.dots {
             rows.extend(dots.joining_rows());
             rows.extend(dots.spacing_rows());
         }

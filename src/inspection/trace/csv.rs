@@ -68,7 +68,11 @@ pub fn read(path: &Path) -> Result<(Vec<[f64; 2]>, Vec<String>), FileError> {
     let step_s = heading.iter().find_map(|(_, line)| stated_step_s(line));
     let (time, signal, unit_s) = match columns[..] {
         [time, signal, ..] => {
-            let of_count = step_s.filter(|_| is_count(rows, delimiter, time));
+            let of_count = if is_count(rows, delimiter, time) {
+                step_s
+            } else {
+                None
+            };
             (Some(time), signal, unit_s(&names, time).or(of_count))
         }
         [signal] if step_s.is_some() => (None, signal, step_s),

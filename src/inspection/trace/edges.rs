@@ -104,7 +104,8 @@ fn smoothed(samples: &[[f64; 2]], width: usize) -> Vec<[f64; 2]> {
 fn find_edges(samples: &[[f64; 2]]) -> Vec<(usize, bool)> {
     let [lowest, highest] = range(samples);
     let level = |share: f64| lowest + share * (highest - lowest);
-    let (mut edges, mut was_bright) = (Vec::new(), None);
+    let mut edges = Vec::new();
+    let mut was_bright = None;
     for (at, &[_, signal]) in samples.iter().enumerate() {
         let is_bright = signal > level(0.75);
         if (is_bright || signal < level(0.25)) && was_bright.replace(is_bright) == Some(!is_bright)

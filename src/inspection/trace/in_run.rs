@@ -37,7 +37,10 @@ impl Replaced {
 impl Trace {
     /// The query about a pass that rests on a guess at which way light goes.
     fn direction_query(&self, panel: &Panel) -> Option<Warning> {
-        let light = self.light.filter(|_| !self.light_is_stated)?;
+        if self.light_is_stated {
+            return None;
+        }
+        let light = self.light?;
         let is_outside =
             |&(quantity, time_ms): &(Quantity, f64)| !quantity.limits(panel).contains(time_ms);
         let is_dark_near_zero = self.points().iter().any(|[_, it]| *it < NEAR_ZERO);

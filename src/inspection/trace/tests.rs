@@ -14,7 +14,9 @@ fn any_csv() -> impl Strategy<Value = String> {
     let stretches = prop::collection::vec((signal, step_s, 1..40_u32), 1..8);
     let scale = select(vec![1.0, -1.0, 1e-320, 1e17]);
     (stretches, scale).prop_map(|(stretches, scale)| {
-        let (mut text, mut time_s, mut from) = ("Time (s),CH1\n".to_owned(), 0.0, 0.0);
+        let mut text = "Time (s),CH1\n".to_owned();
+        let mut time_s = 0.0;
+        let mut from = 0.0;
         for (to, step_s, samples) in stretches {
             for count in 1..=samples {
                 time_s += step_s;
