@@ -32,8 +32,10 @@ fn report(target: &Target, client: &mut Client) -> Result<(), Failure> {
         Vec::new()
     });
     let identity = client.identity();
-    let (profile, health) = (client.profile(), client.health());
-    let (store_bytes, limits) = (profile.store_bytes, profile.limits());
+    let profile = client.profile();
+    let health = client.health();
+    let store_bytes = profile.store_bytes;
+    let limits = profile.limits();
     let checksum = status.checksum.map(|checksum| format!("{checksum:08x}"));
     let vcont_v = status.vcont_mv.map(|mv| f64::from(mv) / 1e3);
     let supply_ma = status.supply_ua.map(|ua| f64::from(ua) / 1e3);

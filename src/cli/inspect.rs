@@ -177,7 +177,9 @@ impl Inspect {
             }
         }
         if let [first, .., last] = &records[..] {
-            let (count, first, last) = (records.len(), first.display(), last.display());
+            let count = records.len();
+            let first = first.display();
+            let last = last.display();
             say(format_args!(
                 "Saved {count} records, from {first} to {last}"
             ));
@@ -309,15 +311,15 @@ fn record_paths<'a>(path: &Path, runs: impl ExactSizeIterator<Item = &'a Run>) -
     }
     let mut taken = HashSet::new();
     let of_run = |run: &Run| {
-        let (folder, stem) = match path.parent().filter(|_| !path.is_dir()) {
-            Some(folder) => {
+        let (folder, stem) = match path.parent() {
+            Some(folder) if !path.is_dir() => {
                 let stem = path.file_stem().unwrap_or_default().display();
                 (
                     folder,
                     format!("{stem}-{}", crate::names::slug(&run.unit.serial)),
                 )
             }
-            None => (path, run.file_stem()),
+            _ => (path, run.file_stem()),
         };
         // Serial numbers that differ only in their punctuation make the same name.
         let stem = files::numbered(&stem).find(|stem| taken.insert(stem.clone()));
@@ -373,9 +375,10 @@ fn conclude_batch(
     judged: &[(&Run, Verdict)],
     output: Output,
 ) -> Result<(), Failure> {
-    let json = judged
+    // Thousands of verdicts take a while to write out, so that is done only if it is asked for.
+    let wanted = if output.json { judged } else { &[] };
+    let json = wanted
         .iter()
-        .filter(|_| output.json)
         .map(|(run, verdict)| export::json(panel, run, verdict));
     output.print(json.collect(), &export::text_of_all(judged))?;
     match judged

@@ -49,6 +49,12 @@ enum Failure {
     Link(#[from] LinkError),
 }
 
+impl Failure {
+    fn usage(error: impl std::fmt::Display) -> Self {
+        Self::Usage(error.to_string())
+    }
+}
+
 /// Runs the command that the program was started with.
 pub fn main() -> ExitCode {
     let outcome = match Arguments::read() {

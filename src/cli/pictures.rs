@@ -45,7 +45,8 @@ fn export(
     export: &Export,
     draw: impl Fn(&Panel, &FrameLoop) -> Result<RgbImage, Failure>,
 ) -> Result<(), Failure> {
-    let (panel, out) = (export.panel.load()?, &export.output);
+    let panel = export.panel.load()?;
+    let out = &export.output;
     let steps = export.source.steps()?;
     let inputs = export.source.files(&steps).into_iter();
     let mut outputs = Outputs::reading(inputs.chain([export.panel.file()]));
@@ -55,7 +56,9 @@ fn export(
     } else {
         Profile::able_to_drive(&panel)
     };
-    if let Some(note) = profile.depth_note(&panel).filter(|_| !export.as_driven) {
+    if !export.as_driven
+        && let Some(note) = profile.depth_note(&panel)
+    {
         say(format_args!("note: {note} `--as-driven` shows that."));
     }
     let picture = |index| {
@@ -70,7 +73,8 @@ fn export(
         return Ok(files::save_image(out, &picture(0)?)?);
     }
     save_set_pictures(&steps, out, &mut outputs, picture)?;
-    let (count, folder) = (steps.len(), out.display());
+    let count = steps.len();
+    let folder = out.display();
     say(format_args!(
         "Wrote {count} pictures into the folder {folder}"
     ));

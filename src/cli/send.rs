@@ -16,7 +16,8 @@ use crate::pattern::{DEFAULT_DWELL_S, FrameLoop};
 const QUIET_TRANSFER: Duration = Duration::from_millis(200);
 
 pub fn send(send: &Send) -> Result<(), Failure> {
-    let (panel, steps) = (send.panel.load()?, send.source.steps()?);
+    let panel = send.panel.load()?;
+    let steps = send.source.steps()?;
     let vcont_mv = send.drive.checked_vcont_mv(&panel)?;
     // Bad input is reported before a port is touched.
     let exact = steps[0].render_exact(&panel);
@@ -36,10 +37,8 @@ pub fn send(send: &Send) -> Result<(), Failure> {
             .take()
             .map_or_else(|| send.source.render(&steps, index, &panel, &profile), Ok)?;
         let shown = show(&mut client, &panel, &frames, send.drive.off_after).map_err(|error| {
-            let (place, advice) = (
-                send.source.place(&steps, index),
-                drive::advice(&error, &panel),
-            );
+            let place = send.source.place(&steps, index);
+            let advice = drive::advice(&error, &panel);
             Failure::Bridge(format!("{place}{error}{advice}"))
         })?;
         let is_last = index + 1 == steps.len() && !send.repeat;
@@ -95,7 +94,8 @@ fn show(
     let style = ProgressStyle::with_template("sending {wide_bar} {percent:>3} %");
     let bar =
         ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let (shared, mut started) = (bar.clone(), None);
+    let shared = bar.clone();
+    let mut started = None;
     client.on_progress(move |done, total| {
         if started.get_or_insert_with(Instant::now).elapsed() > QUIET_TRANSFER {
             shared.set_length(total);

@@ -41,11 +41,9 @@ pub struct Stream {
 }
 
 pub fn stream(stream: &Stream) -> Result<(), Failure> {
-    let (panel, drive, port) = (
-        stream.panel.load()?,
-        &stream.drive,
-        stream.target.port.clone(),
-    );
+    let panel = stream.panel.load()?;
+    let drive = &stream.drive;
+    let port = stream.target.port.clone();
     let vcont_mv = drive.checked_vcont_mv(&panel)?;
     let options = stream.flags.options();
     let explained = |error| explained(error, &panel, options);
@@ -103,8 +101,10 @@ fn play(
     panel: &Panel,
     warnings: &mut Warnings,
 ) -> Result<Option<Shown>, StreamError> {
-    let (mut line, mut last) = (LiveLine::new(), None);
-    let (mut is_described, mut was_reduced) = (false, false);
+    let mut line = LiveLine::new();
+    let mut last = None;
+    let mut is_described = false;
+    let mut was_reduced = false;
     while !is_stopped() {
         let event = sender.step();
         if !is_described && sender.counts().frames_in > 0 {
@@ -114,13 +114,16 @@ fn play(
             }
         }
         match event {
-            Ok(Event::Shown(shown)) if last.replace(shown).is_none() => line.bar.suspend(|| {
+            Ok(Event::Shown(shown)) => {
                 // A bridge that has gone is missed at the next step.
-                sender
-                    .client()
-                    .and_then(|client| warnings.of_panel(client, panel, shown.achieved))
-                    .ok();
-            }),
+                if last.is_none()
+                    && let Ok(client) = sender.client()
+                {
+                    line.bar
+                        .suspend(|| warnings.of_panel(client, panel, shown.achieved).ok());
+                }
+                last = Some(shown);
+            }
             Ok(Event::Lost(error)) => line
                 .bar
                 .suspend(|| warn(format_args!("{error}; waiting for the bridge"))),
@@ -131,7 +134,8 @@ fn play(
             Err(StreamError::Source(_)) if is_stopped_soon() => break,
             Err(error) => return Err(error),
         }
-        if sender.counts().frames_reduced > 0 && !std::mem::replace(&mut was_reduced, true) {
+        if sender.counts().frames_reduced > 0 && !was_reduced {
+            was_reduced = true;
             line.bar
                 .suspend(|| say("note: frames are reduced to fit the bridge's memory"));
         }
@@ -205,7 +209,8 @@ impl LiveLine {
             return;
         }
         self.written = Instant::now();
-        let (counts, [fps, bytes_per_s]) = (sender.counts(), sender.rates());
+        let counts = sender.counts();
+        let [fps, bytes_per_s] = sender.rates();
         let text = match sender.client() {
             Err(_) => format!("waiting for the bridge; {}", fates(counts)),
             Ok(_) if counts.frames_in == 0 => "waiting for the first frame".to_owned(),

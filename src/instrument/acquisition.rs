@@ -6,7 +6,7 @@
 
 use bridge_core::message::Status;
 
-use super::{Hands, MeterError, Prompt, Role, Sample, Setup, Task, is_steady};
+use super::{MeterError, OperatorPrompt, Placement, Role, Sample, Setup, Task, is_steady};
 use crate::pattern::Picture;
 
 /// A patch that is gone from the panel after this many readings is given up on.
@@ -23,7 +23,10 @@ pub struct Confirmation {
 /// What an acquisition waits for.
 pub enum Stage {
     /// The operator's answer, for [`Acquisition::proceed`].
-    Asking { prompt: Prompt, may_skip: bool },
+    Asking {
+        prompt: OperatorPrompt,
+        may_skip: bool,
+    },
     /// The patch on the panel, for [`Acquisition::begin_reading`].
     Showing,
     /// The instrument's reading, for [`Acquisition::end_reading`].
@@ -52,8 +55,8 @@ pub struct Acquisition {
 
 impl Acquisition {
     /// It starts with a question if the instruments are not where `task` needs them.
-    pub fn new(task: Task, setup: &Setup, hands: &Hands) -> Self {
-        let stage = match hands.prompt(setup, &task) {
+    pub fn new(task: Task, setup: &Setup, placement: &Placement) -> Self {
+        let stage = match placement.prompt(setup, &task) {
             Some(prompt) => Stage::Asking {
                 prompt,
                 may_skip: true,
@@ -84,9 +87,9 @@ impl Acquisition {
     }
 
     /// The operator has done what was asked, if anything was.
-    pub fn proceed(&mut self, hands: &mut Hands) {
+    pub fn proceed(&mut self, placement: &mut Placement) {
         if matches!(self.stage, Stage::Asking { .. }) {
-            hands.have_prepared(&self.task);
+            placement.have_prepared(&self.task);
             self.stage = Stage::Showing;
         }
     }
@@ -101,7 +104,7 @@ impl Acquisition {
         };
         self.stage = match outcome {
             Err(MeterError::NeedsOperator(text)) => Stage::Asking {
-                prompt: Prompt {
+                prompt: OperatorPrompt {
                     text,
                     picture: self.task.picture.clone(),
                 },

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::acquisition::{Acquisition, AcquisitionError, Confirmation, Stage};
 pub use self::station::{Sample, Station, is_steady, settling_time};
-pub use self::task::{Hands, Prompt, Role, Task};
+pub use self::task::{OperatorPrompt, Placement, Role, Task};
 use crate::files::is_default;
 use crate::link::{PortInfo, SIM_PORT};
 

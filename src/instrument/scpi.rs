@@ -99,7 +99,8 @@ impl Scpi {
                 .to_uppercase()
                 .strip_prefix("COM")
                 .is_some_and(crate::numbers::is_digits);
-        let (mut baud, mut channel) = (USUAL_BAUD, None);
+        let mut baud = USUAL_BAUD;
+        let mut channel = None;
         for part in parts {
             match part
                 .to_lowercase()
@@ -301,10 +302,12 @@ fn milliamps(answer: &str) -> Option<f64> {
         .parse::<f64>()
         .ok()
         .filter(|amperes| amperes.is_finite());
-    amperes.map(|amperes| amperes * 1e3).or_else(|| {
-        let has_unit = answer.to_uppercase().trim_end_matches("DC").ends_with('A');
-        parse_in(answer, Unit::MA).ok().filter(|_| has_unit)
-    })
+    let has_unit = answer.to_uppercase().trim_end_matches("DC").ends_with('A');
+    match amperes {
+        Some(amperes) => Some(amperes * 1e3),
+        None if has_unit => parse_in(answer, Unit::MA).ok(),
+        None => None,
+    }
 }
 
 fn lost(error: io::Error) -> MeterError {

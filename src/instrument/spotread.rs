@@ -17,7 +17,7 @@ const MISSING: &str = "spotread is not on the path. It is a part of ArgyllCMS: `
 const UNNAMED: &str = "a colorimeter";
 const TICK: Duration = Duration::from_millis(20);
 /// Some meters must be plugged in again if their program is killed, so it is first asked to quit.
-const FAREWELL: Duration = Duration::from_secs(2);
+const GRACE: Duration = Duration::from_secs(2);
 const MAX_KEPT_BYTES: usize = 16 << 10;
 
 pub(super) const KIND: Kind = Kind {
@@ -353,7 +353,7 @@ impl Instrument for Spotread {
 impl Drop for Spotread {
     /// It asks once more before it quits, and does not end when its input does.
     fn drop(&mut self) {
-        let deadline = Instant::now() + FAREWELL;
+        let deadline = Instant::now() + GRACE;
         while matches!(self.child.try_wait(), Ok(None)) && Instant::now() < deadline {
             self.type_in(b"q\n");
             self.output.try_iter().for_each(drop);

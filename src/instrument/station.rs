@@ -165,7 +165,8 @@ impl Station {
     }
 
     fn good_read(&mut self, task: &Task, bridge: &Status) -> Result<Value, MeterError> {
-        let (mut misreads, mut lost_at) = (0, None::<Instant>);
+        let mut misreads = 0;
+        let mut lost_at = None::<Instant>;
         loop {
             match self.read(task, bridge) {
                 Err(MeterError::Misread(cause)) => {

@@ -114,12 +114,12 @@ impl Task {
 
 /// What the operator is asked, and what the panel shows meanwhile.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Prompt {
+pub struct OperatorPrompt {
     pub text: String,
     pub picture: Picture,
 }
 
-impl Prompt {
+impl OperatorPrompt {
     fn aim(panel: &Arc<Panel>, place: Place) -> Self {
         let direction = direction_words(place.view);
         let frames = FrameLoop::new(panel, aiming_mark(panel, place.spot, &direction));
@@ -139,36 +139,36 @@ impl Prompt {
 
 /// Where the operator has put the instruments, as far as is known.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Hands {
+pub struct Placement {
     place: Option<Place>,
     /// The line that a meter is in, if one serves for both currents.
     line: Option<Role>,
 }
 
-impl Hands {
+impl Placement {
     /// The meter is taken to be at the centre, unless it has been put elsewhere.
     pub fn assume_centre(&mut self) {
         self.place.get_or_insert(Place::CENTRE);
     }
 
     /// Whether `task` can be done with the colorimeter at the centre, and no lead moved.
-    pub fn is_handless(setup: &Setup, task: &Task) -> bool {
-        let mut hands = Self::default();
-        hands.assume_centre();
-        hands.prompt(setup, task).is_none()
+    pub fn needs_no_operator(setup: &Setup, task: &Task) -> bool {
+        let mut placement = Self::default();
+        placement.assume_centre();
+        placement.prompt(setup, task).is_none()
     }
 
-    pub fn prompt(&self, setup: &Setup, task: &Task) -> Option<Prompt> {
+    pub fn prompt(&self, setup: &Setup, task: &Task) -> Option<OperatorPrompt> {
         let panel = &task.picture.panel;
         let is_shared =
             panel.electrical.bias.is_some() && setup.named(Role::Idd) == setup.named(Role::Iee);
         match task.role {
             _ if setup.is_simulated(task.role) => None,
             Role::Light if self.place == Some(task.place) => None,
-            Role::Light => Some(Prompt::aim(panel, task.place)),
+            Role::Light => Some(OperatorPrompt::aim(panel, task.place)),
             role if is_shared && self.line != Some(role) => {
                 let line = if role == Role::Idd { "VDD" } else { "VEE" };
-                Some(Prompt {
+                Some(OperatorPrompt {
                     text: format!(
                         "Put the multimeter in the {line} line. Never open a line while the panel has power: bridge it first"
                     ),

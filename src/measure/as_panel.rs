@@ -8,11 +8,20 @@ use super::{Figures, Patch, Record};
 use crate::files::FileError;
 use crate::glass::Colours;
 use crate::instrument::Value;
-use crate::panel::validate::validate;
+use crate::panel::validate::{Fault, validate};
 use crate::panel::{Chromaticity, Panel, Rating, Sourced};
 
 /// What a measured panel's specification says before the datasheet's number.
 const FROM_DATASHEET: &str = "all but the light head on is from";
+
+/// Why a record makes no panel.
+#[derive(Debug, thiserror::Error)]
+pub enum AsPanelError {
+    #[error("a panel needs white, black, the primaries and some grays to have been read")]
+    TooFewReadings,
+    #[error("the measured figures make no sound panel: {0}")]
+    Unsound(#[from] Fault),
+}
 
 impl Record {
     /// The name of the panel in the file at `path`, which a new one would replace. Only one that was
@@ -51,7 +60,7 @@ impl Record {
     }
 
     /// `panel` with the measured light in place of the datasheet's, under the name `name`.
-    pub fn as_panel(&self, panel: &Panel, name: &str) -> Result<Panel, String> {
+    pub fn as_panel(&self, panel: &Panel, name: &str) -> Result<Panel, AsPanelError> {
         let figures = Figures::of(self, panel);
         let (
             Some(white_cd_m2),
@@ -65,10 +74,7 @@ impl Record {
             figures.colours,
         )
         else {
-            return Err(
-                "a panel needs white, black, the primaries and some grays to have been read"
-                    .to_owned(),
-            );
+            return Err(AsPanelError::TooFewReadings);
         };
         let rating = |typ: f64| Rating {
             typ: rounded(typ),
@@ -105,8 +111,8 @@ impl Record {
         own.notes.colours_are_stated = own.optical.generic;
 
         let optical = &mut own.optical;
-        (optical.brightness_cd_m2, optical.contrast) =
-            (rating(white_cd_m2), rating(contrast.ratio));
+        optical.brightness_cd_m2 = rating(white_cd_m2);
+        optical.contrast = rating(contrast.ratio);
         [optical.white, optical.red, optical.green, optical.blue] =
             [white, red, green, blue].map(colour);
         optical.black = match self
@@ -122,7 +128,8 @@ impl Record {
         };
         optical.gamma = Sourced::Stated(rounded(gamma));
         // Each gray is taken apart into the shares of the primaries that add up to it.
-        let (colours, top) = (Colours::fit(optical), panel.max_level());
+        let colours = Colours::fit(optical);
+        let top = panel.max_level();
         let shares = |level: u8| match self.value(Patch::Field([level; 3]))? {
             Value::Light(xyz) => {
                 let shares =
@@ -138,8 +145,7 @@ impl Record {
         };
         let levels = (1..top).filter(|level| !figures.curves[0].strays.contains(level));
         own.notes.measured_curves = levels.filter_map(shares).collect();
-        validate(&own)
-            .map_err(|fault| format!("the measured figures make no sound panel: {fault}"))?;
+        validate(&own)?;
         Ok(own)
     }
 }

@@ -47,7 +47,8 @@ pub fn cct_and_duv(xy: [f64; 2]) -> Option<[f64; 2]> {
             low += third;
         }
     }
-    let (kelvin, off) = (1e6 / low, off(low));
+    let kelvin = 1e6 / low;
+    let off = off(low);
     let is_inside = kelvin > 1.001 * KELVIN[0] && kelvin < 0.999 * KELVIN[1];
     (is_inside && off.length() <= MAX_DUV).then(|| [kelvin, off.length().copysign(off.y)])
 }

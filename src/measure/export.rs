@@ -49,6 +49,14 @@ pub fn is_exported_readings(text: &str) -> bool {
         || text.starts_with(&(COLUMNS[..10].join(",") + ","))
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum ExportError {
+    #[error("white has not been read")]
+    NoWhite,
+    #[error(transparent)]
+    Csv(#[from] csv::Error),
+}
+
 impl Export {
     pub fn extension(self) -> &'static str {
         match self {
@@ -59,14 +67,14 @@ impl Export {
         }
     }
 
-    pub fn bytes(self, record: &Record, panel: &Panel) -> Result<Vec<u8>, String> {
+    pub fn bytes(self, record: &Record, panel: &Panel) -> Result<Vec<u8>, ExportError> {
         match self {
             Self::Report => Ok(report::html(record, panel).into()),
-            Self::Csv => csv(record, panel).map_err(|error| error.to_string()),
+            Self::Csv => Ok(csv(record, panel)?),
             Self::Json => Ok(format!("{:#}\n", record.json(panel)).into()),
             Self::Ti3 => ti3(record, panel)
                 .map(Into::into)
-                .ok_or_else(|| "white has not been read".to_owned()),
+                .ok_or(ExportError::NoWhite),
         }
     }
 }
@@ -186,7 +194,8 @@ impl Record {
         let least =
             |contrast: Option<Contrast>| contrast.filter(|it| it.is_least).map(|it| it.ratio);
         let [white, red, green, blue] = [0, 1, 2, 3].map(|index| {
-            let (xy, curve) = (figures.colours[index], &figures.curves[index]);
+            let xy = figures.colours[index];
+            let curve = &figures.curves[index];
             json!({ "x": xy.map(|[x, _]| x), "y": xy.map(|[_, y]| y), "gamma": curve.gamma, "non_monotonic": curve.non_monotonic })
         });
         let angles = figures.angles.iter().map(|&(view, contrast)| {

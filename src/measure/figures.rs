@@ -73,10 +73,8 @@ impl Figures {
             )
         };
         let crosstalk = |bars| {
-            let (with, without) = (
-                record.size(Patch::Crosstalk(bars))?,
-                record.size(Patch::Crosstalk(Bars::Without))?,
-            );
+            let with = record.size(Patch::Crosstalk(bars))?;
+            let without = record.size(Patch::Crosstalk(Bars::Without))?;
             Some(100.0 * (with - without).abs() / without)
         };
         let interval_min = record.plan.warm_up_interval().as_secs_f64() / 60.0;

@@ -89,8 +89,12 @@ pub(super) fn stated_angles_deg(panel: &Panel) -> [[f64; 2]; 4] {
     ]
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("must be two whole numbers of up to {MAX_ANGLE_DEG} degrees, as in 0,-40")]
+pub struct AnglesError;
+
 /// Reads degrees to the right and above, as in `0,-40`.
-pub fn parse_angles(text: &str) -> Result<[i8; 2], String> {
+pub fn parse_angles(text: &str) -> Result<[i8; 2], AnglesError> {
     let angle = |text: &str| {
         let deg = text.trim().trim_end_matches('°').parse().ok();
         deg.filter(|deg| (-MAX_ANGLE_DEG..=MAX_ANGLE_DEG).contains(deg))
@@ -98,9 +102,7 @@ pub fn parse_angles(text: &str) -> Result<[i8; 2], String> {
     let both = text
         .split_once([',', ';'])
         .and_then(|(h, v)| Some([angle(h)?, angle(v)?]));
-    both.ok_or(format!(
-        "must be two whole numbers of up to {MAX_ANGLE_DEG} degrees, as in 0,-40"
-    ))
+    both.ok_or(AnglesError)
 }
 
 /// About `steps` levels from above black to the top.
@@ -116,7 +118,8 @@ fn both(patch: impl Fn(bool) -> Patch) -> [Patch; 2] {
 impl Record {
     /// Every patch, in order. Those of a search for VCONT come as its readings do.
     pub fn patches(&self, panel: &Panel) -> Vec<Patch> {
-        let (plan, top) = (&self.plan, panel.max_level());
+        let plan = &self.plan;
+        let top = panel.max_level();
         let is_full = plan.sweep == Sweep::Full;
         let mut patches = Vec::new();
         if plan.warm_up_min > 0.0 {
@@ -186,9 +189,12 @@ impl Record {
     /// The voltage to leave an STN at. A search that is cut short has no best one yet.
     pub fn resting_vcont_mv(&self, panel: &Panel) -> Option<u16> {
         let is_due = |patch: Patch| matches!(patch, Patch::Vcont { .. }) && !self.is_done(patch);
-        let best = self
-            .best_vcont_mv()
-            .filter(|_| !self.patches(panel).into_iter().any(is_due));
+        let is_searching = self.patches(panel).into_iter().any(is_due);
+        let best = if is_searching {
+            None
+        } else {
+            self.best_vcont_mv()
+        };
         let typical = panel
             .vcont_at(self.plan.ambient_c)
             .map(|range| range.typ_mv);
@@ -205,9 +211,10 @@ impl Record {
     }
 
     fn searched_range(&self, panel: &Panel) -> Option<Vcont> {
-        panel
-            .vcont_at(self.plan.ambient_c)
-            .filter(|_| self.plan.vcont_mv.is_none())
+        if self.plan.vcont_mv.is_some() {
+            return None;
+        }
+        panel.vcont_at(self.plan.ambient_c)
     }
 
     /// None of them lies outside `range`.
@@ -224,10 +231,10 @@ impl Record {
                     is_white: false,
                 })
             };
-            let Some(best) = self
-                .best_of(voltages.iter().copied())
-                .filter(|_| voltages.iter().all(is_read))
-            else {
+            if !voltages.iter().all(is_read) {
+                break;
+            }
+            let Some(best) = self.best_of(voltages.iter().copied()) else {
                 break;
             };
             step_mv /= 2;

@@ -101,6 +101,15 @@ pub struct UnlikeReading {
     now: String,
 }
 
+/// Why a record cannot be begun, or gone on with.
+#[derive(Debug, thiserror::Error)]
+pub enum PlanError {
+    #[error("the record still needs {}, and no meter is named for it", format!("{:?}", .0).to_uppercase())]
+    NoMeter(Role),
+    #[error("{field} {cause}")]
+    Field { field: &'static str, cause: String },
+}
+
 fn circumstances(sample: &Sample) -> String {
     let mark = if sample.simulated {
         "in simulation "
@@ -140,9 +149,8 @@ impl Record {
         };
         let mut others = self.readings.iter().map(|reading| &reading.sample);
         let is_light = |sample: &Sample| matches!(sample.value, Value::Light(_));
-        if let Some(other) = others
-            .find(|other| is_light(other))
-            .filter(|_| is_light(&sample))
+        if is_light(&sample)
+            && let Some(other) = others.find(|other| is_light(other))
         {
             let [then, now] = [other, &sample].map(circumstances);
             if then != now {
@@ -226,7 +234,8 @@ impl Record {
 
     /// Of the two patches that `patch` makes for white and for black.
     pub(super) fn contrast(&self, patch: impl Fn(bool) -> Patch) -> Option<Contrast> {
-        let (white, black) = (self.size(patch(true))?, self.size(patch(false))?);
+        let white = self.size(patch(true))?;
+        let black = self.size(patch(false))?;
         Some(Contrast {
             ratio: white / black.max(self.floor_cd_m2),
             is_least: black < self.floor_cd_m2,
@@ -234,16 +243,13 @@ impl Record {
     }
 
     /// Refuses to go on with instruments that cannot read what is planned.
-    pub fn check_meter(&self, setup: &Setup) -> Result<(), String> {
+    pub fn check_meter(&self, setup: &Setup) -> Result<(), PlanError> {
         let is_lacking = |&&role: &&Role| {
             !self.is_done(Patch::Current(role))
                 && (setup.named(role).is_none() || setup.is_simulated(role))
         };
         match self.plan.currents.iter().find(is_lacking) {
-            Some(role) => Err(format!(
-                "the record still needs {}, and no meter is named for it",
-                format!("{role:?}").to_uppercase()
-            )),
+            Some(&role) => Err(PlanError::NoMeter(role)),
             None => Ok(()),
         }
     }
@@ -291,9 +297,10 @@ impl Record {
     }
 
     /// Says what in its plan is past a limit, so that no record is begun that could not be opened.
-    pub fn check(&self, panel: &Panel) -> Result<(), String> {
-        self.fault(panel)
-            .map_or(Ok(()), |(field, cause)| Err(format!("{field} {cause}")))
+    pub fn check(&self, panel: &Panel) -> Result<(), PlanError> {
+        self.fault(panel).map_or(Ok(()), |(field, cause)| {
+            Err(PlanError::Field { field, cause })
+        })
     }
 
     /// The first field that cannot be right, and why. A voltage in a file must not reach a panel unchecked.

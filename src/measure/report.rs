@@ -10,7 +10,8 @@ use crate::panel::Panel;
 const CURVE_COLOURS: [&str; 4] = ["#1c1f23", "#c8372d", "#1f8a4c", "#2f62c9"];
 
 pub fn html(record: &Record, panel: &Panel) -> String {
-    let (figures, top) = (Figures::of(record, panel), panel.max_level());
+    let figures = Figures::of(record, panel);
+    let top = panel.max_level();
     let name = format!("{} {}", record.panel, record.serial);
     let mark = if record.is_simulated() {
         "Simulated measurement"

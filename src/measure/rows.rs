@@ -100,7 +100,8 @@ impl Figures {
     }
 
     fn tone_rows(&self, rows: &mut Rows) {
-        let (panel, optical) = (rows.panel, &rows.panel.optical);
+        let panel = rows.panel;
+        let optical = &rows.panel.optical;
         rows.quantity(
             "White, at the centre",
             Quantity::Brightness,
@@ -148,7 +149,8 @@ impl Figures {
     }
 
     fn colour_rows(&self, rows: &mut Rows) {
-        let (panel, optical) = (rows.panel, &rows.panel.optical);
+        let panel = rows.panel;
+        let optical = &rows.panel.optical;
         let colours = [optical.white, optical.red, optical.green, optical.blue];
         let is_own = !optical.generic || panel.notes.colours_are_stated;
         let fields = [Field::White, Field::Red, Field::Green, Field::Blue];
@@ -172,9 +174,9 @@ impl Figures {
             }
         }
         let [white, red, green, blue] = colours.map(|colour| [colour.x.typ, colour.y.typ]);
-        let worked_out = |text: Option<String>| {
-            text.filter(|_| is_own)
-                .map_or(String::new(), |text| format!("{text}, from its x,y"))
+        let worked_out = |text: Option<String>| match text {
+            Some(text) if is_own => format!("{text}, from its x,y"),
+            _ => String::new(),
         };
         let temperature = |[kelvin, duv]: [f64; 2]| format!("{kelvin:.0} K, Duv {duv:+.4}");
         rows.text(
@@ -236,8 +238,8 @@ impl Figures {
         }
         for &(view, contrast) in &self.angles {
             let is_stated = stated_angles_deg(panel).contains(&[view.h_deg, view.v_deg]);
-            let typ = Some(panel.optical.viewing_contrast)
-                .filter(|_| is_stated && !panel.optical.generic);
+            let typ =
+                (is_stated && !panel.optical.generic).then_some(panel.optical.viewing_contrast);
             rows.contrast(
                 format!("Contrast from {}", view.words()),
                 Some(contrast),

@@ -9,8 +9,8 @@ use bridge_core::message::Status;
 use super::record::UnlikeReading;
 use super::{Patch, Record, Sweep};
 use crate::instrument::{
-    Acquisition, AcquisitionError, Confirmation, Hands, MeterError, Sample, Setup, Stage, Station,
-    Task, is_steady,
+    Acquisition, AcquisitionError, Confirmation, MeterError, Placement, Sample, Setup, Stage,
+    Station, Task, is_steady,
 };
 use crate::link::{
     Client, Connect, GiveUp, LinkError, Shown, Supervisor, bridge_ports, list_ports,
@@ -65,7 +65,7 @@ pub struct Sitting<O> {
     link: Supervisor<Box<dyn Connect>>,
     idle_off_s: u32,
     ambient_c: Option<f64>,
-    hands: Hands,
+    placement: Placement,
     /// The bridge's state when it last confirmed a picture.
     confirmed: Option<Status>,
     sets_backlight: bool,
@@ -96,14 +96,14 @@ impl<O: Operator> Sitting<O> {
             link,
             idle_off_s,
             ambient_c: record.plan.ambient_c,
-            hands: Hands::default(),
+            placement: Placement::default(),
             confirmed: None,
             sets_backlight: true,
             has_break: false,
         };
         sitting.prepare()?;
         if record.plan.sweep == Sweep::Quick {
-            sitting.hands.assume_centre();
+            sitting.placement.assume_centre();
         }
         record.note_later_sitting();
         Ok(sitting)
@@ -143,7 +143,7 @@ impl<O: Operator> Sitting<O> {
 
     /// `None` if the operator skips it.
     fn acquire(&mut self, task: Task) -> Result<Option<Sample>, SittingError> {
-        let mut acquisition = Acquisition::new(task, &self.station.setup, &self.hands);
+        let mut acquisition = Acquisition::new(task, &self.station.setup, &self.placement);
         let vcont_mv = acquisition.task().vcont_mv;
         // Nothing is uploaded while a reading is taken, so there are no uploads to count.
         let confirmation = |status| Confirmation { status, uploads: 0 };
@@ -155,7 +155,7 @@ impl<O: Operator> Sitting<O> {
                     if self.link.client()?.keep_alive_during(ask)? == Reply::Skip {
                         return Ok(None);
                     }
-                    acquisition.proceed(&mut self.hands);
+                    acquisition.proceed(&mut self.placement);
                 }
                 Stage::Showing => {
                     let status = self.show(acquisition.picture(), vcont_mv)?;

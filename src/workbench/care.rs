@@ -24,7 +24,8 @@ impl Workbench {
     pub fn cautions(&self) -> Vec<Caution> {
         let mut cautions = Vec::new();
         let mut add = |label: &str, text: String| {
-            let (label, text) = (label.to_owned(), capitalised(&text) + ".");
+            let label = label.to_owned();
+            let text = capitalised(&text) + ".";
             cautions.push(Caution { label, text });
         };
         if let Some(reading) = self.instruments.acquisition() {
@@ -117,8 +118,10 @@ impl Workbench {
 
     pub fn uneven_light(&self) -> Option<String> {
         let report = self.connection.report();
-        let status = report.status.filter(|_| report.is_powered())?;
-        self.panel().uneven_light(status.backlight_percent)
+        if !report.is_powered() {
+            return None;
+        }
+        self.panel().uneven_light(report.status?.backlight_percent)
     }
 
     pub(super) fn time_to_afterimage(&self) -> Option<Duration> {
@@ -135,7 +138,10 @@ impl Workbench {
         self.standing.take_if(|old| Some(old.checksum) != checksum);
         let picture = report.on_panel.as_ref();
         let is_still = picture.is_some_and(|picture| picture.frames.picture_count() == 1);
-        if let Some(checksum) = checksum.filter(|_| is_still && !self.connection.is_simulated()) {
+        if is_still
+            && !self.connection.is_simulated()
+            && let Some(checksum) = checksum
+        {
             let since = self.now();
             self.standing.get_or_insert(Standing { checksum, since });
         }

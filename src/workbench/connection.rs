@@ -151,10 +151,12 @@ impl Connection {
             .connector
             .as_ref()
             .or(self.facts().map(|facts| &facts.connector));
-        let mut found = self
-            .connectors()
-            .filter(|connector| name.is_none_or(|name| connector.name == *name));
-        found.next().filter(|_| found.next().is_none())
+        let is_named = |connector: &&Connector| name.is_none_or(|name| connector.name == *name);
+        let found: Vec<_> = self.connectors().filter(is_named).collect();
+        match found[..] {
+            [only] => Some(only),
+            _ => None,
+        }
     }
 
     /// What a Linux bridge knows of its display, while that is on.

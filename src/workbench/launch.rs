@@ -118,10 +118,8 @@ impl Workbench {
             settings.remember_set(path);
         }
         let mut shelf = launch.shelf;
-        if let Some(name) = settings
-            .panel
-            .as_deref()
-            .filter(|_| !launch.has_named_panel)
+        if !launch.has_named_panel
+            && let Some(name) = &settings.panel
         {
             shelf.choose_by_name(name);
         }

@@ -135,7 +135,7 @@ impl Workbench {
         let is_refused = self
             .stream_in_view()
             .is_some_and(|stream| stream.too_large().is_some());
-        self.picture().filter(|_| !is_refused)
+        if is_refused { None } else { self.picture() }
     }
 
     /// Carries out the commands of one frame. Edits go first, because they are meant for what

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::link::Clock;
+use crate::names::capitalised;
 
 const INFO_TIME: Duration = Duration::from_secs(5);
 const WARNING_TIME: Duration = Duration::from_secs(15);
@@ -20,6 +21,11 @@ pub struct Notice {
     pub severity: Severity,
     /// The time at which it goes by itself, if it does.
     until: Option<Duration>,
+}
+
+/// A clause, such as an error's, as a sentence of its own.
+pub fn sentence(clause: impl ToString) -> String {
+    capitalised(&clause.to_string()) + "."
 }
 
 pub struct Notices {

@@ -118,9 +118,7 @@ impl Instruments {
             extra_settling_s: self.settle.unwrap_or(0.0),
             timeout_s: self.timeout,
         };
-        setup
-            .check()
-            .map_err(|error| Failure::Usage(error.to_string()))?;
+        setup.check().map_err(Failure::usage)?;
         if self.iee_meter.is_some() && panel.electrical.bias.is_none() {
             return Err(Failure::Usage(format!("{} has no IEE", panel.name)));
         }
@@ -162,11 +160,9 @@ impl Measure {
             None => Record::new(panel, plan, setup),
         };
         record.plan = record.plan.with_currents(panel, setup);
-        record.check(panel).map_err(Failure::Usage)?;
+        record.check(panel).map_err(Failure::usage)?;
         for name in &self.redo {
-            let patch = record
-                .patch_named(panel, name)
-                .map_err(|unknown| Failure::Usage(unknown.to_string()))?;
+            let patch = record.patch_named(panel, name).map_err(Failure::usage)?;
             record.forget(patch);
         }
         if let Some(serial) = &self.serial {

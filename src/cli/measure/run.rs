@@ -41,7 +41,7 @@ pub fn run(
     if record.next(panel).is_none() {
         return Ok(());
     }
-    record.check_meter(&setup).map_err(Failure::Usage)?;
+    record.check_meter(&setup).map_err(Failure::usage)?;
     let stop = Arc::<AtomicBool>::default();
     let for_handler = stop.clone();
     ctrlc::set_handler(move || for_handler.store(true, Ordering::Relaxed)).unwrap_or_else(warn);

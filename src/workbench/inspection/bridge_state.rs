@@ -37,10 +37,10 @@ impl BridgeState {
     /// The level at which it lights the panel. A simulated bridge can dim a run, but cannot vouch
     /// for one.
     pub fn backlight_percent(&self) -> Option<u8> {
-        let status = self
-            .report
-            .status
-            .filter(|_| self.report.is_powered() && self.sets_backlight)?;
+        if !self.report.is_powered() || !self.sets_backlight {
+            return None;
+        }
+        let status = self.report.status?;
         Some(status.backlight_percent).filter(|&percent| is_dimmed(percent) || !self.is_simulated)
     }
 
@@ -51,11 +51,10 @@ impl BridgeState {
     }
 
     pub(super) fn lights_real_panel_fully(&self) -> bool {
-        let status = self
-            .report
-            .status
-            .filter(|_| !self.is_simulated && self.sets_backlight);
-        status
-            .is_some_and(|status| status.power == Power::On && !is_dimmed(status.backlight_percent))
+        !self.is_simulated
+            && self.sets_backlight
+            && self.report.status.is_some_and(|status| {
+                status.power == Power::On && !is_dimmed(status.backlight_percent)
+            })
     }
 }

@@ -128,15 +128,15 @@ impl OpenRun {
             return;
         };
         let needs_pattern = bridge.pattern.is_some() && !quantity.is_condition();
-        let reading = Reading {
-            warm_min: self.timer.minutes(now).filter(|_| quantity.is_optical()),
+        let mut reading = Reading {
             unconfirmed: needs_pattern && !bridge.confirms_real_panel(),
             ..Reading::new(value, Source::Typed)
         };
-        let details = ReadingDetails {
-            backlight_percent: bridge.backlight_percent().filter(|_| quantity.is_optical()),
-            ..ReadingDetails::default()
-        };
+        let mut details = ReadingDetails::default();
+        if quantity.is_optical() {
+            reading.warm_min = self.timer.minutes(now);
+            details.backlight_percent = bridge.backlight_percent();
+        }
         self.run.set_reading(quantity, reading, details);
     }
 

@@ -136,7 +136,8 @@ impl OpenRun {
             .rev()
             .filter(|(path, _)| Some(path) != self.path.as_ref());
         let listed = others.take(LISTED).map(|(path, run)| {
-            let (verdict, unit) = (judge(&self.panel, &run), &run.unit);
+            let verdict = judge(&self.panel, &run);
+            let unit = &run.unit;
             let serial = Some(unit.serial.trim()).filter(|serial| !serial.is_empty());
             Earlier::Run {
                 path,
@@ -160,7 +161,9 @@ impl OpenRun {
     ) -> Result<String, ExportError> {
         let claim =
             || Outputs::reading(self.sheets.iter().chain(&self.path)).claim(path, FileKind::Export);
-        let (panel, run, verdict) = (&self.panel, &self.run, &self.verdict);
+        let panel = &self.panel;
+        let run = &self.run;
+        let verdict = &self.verdict;
         let text = match what {
             RunExport::Record => return Ok(self.save_copy(path)?),
             RunExport::Batch => {
@@ -184,7 +187,8 @@ impl OpenRun {
     fn save_copy(&mut self, path: &Path) -> Result<String, FileError> {
         Outputs::reading(&self.sheets).claim(path, FileKind::Record)?;
         let backup = self.run.save_over(path, self.path.as_deref())?;
-        if std::mem::take(&mut self.is_unsaved) {
+        if self.is_unsaved {
+            self.is_unsaved = false;
             self.path = Some(path.to_owned());
         }
         let kept =
@@ -225,7 +229,8 @@ fn load_sheet(
     open: &mut OpenRun,
     notices: &mut Notices,
 ) -> Result<String, FileError> {
-    let (sheets, old) = (Sheets::load_whole(&open.panel, path, kind)?, &open.run);
+    let sheets = Sheets::load_whole(&open.panel, path, kind)?;
+    let old = &open.run;
     let Ok([run]) = <[Run; 1]>::try_from(sheets.runs(old)?) else {
         let serials = listed_up_to(sheets.serials(), 8);
         let cause = format!("is about {serials}: enter this module's serial number first");

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{OpenRun, RunFile};
 use crate::files::FileError;
 use crate::inspection::{RunStep, Target, Trace};
-use crate::instrument::{Hands, Sample};
+use crate::instrument::{Placement, Sample};
 use crate::workbench::Workbench;
 use crate::workbench::instruments::Subject;
 
@@ -24,15 +24,16 @@ impl Workbench {
         self.begin_targets(targets);
     }
 
-    pub(in crate::workbench) fn read_handless_steps(&mut self) {
-        let (panel, setup) = (self.panel(), &self.settings.instruments);
-        let is_handless = |targets: &Vec<Target>| {
+    pub(in crate::workbench) fn read_unattended_steps(&mut self) {
+        let panel = self.panel();
+        let setup = &self.settings.instruments;
+        let needs_no_operator = |targets: &Vec<Target>| {
             targets
                 .iter()
-                .all(|it| Hands::is_handless(setup, &it.task(panel)))
+                .all(|it| Placement::needs_no_operator(setup, &it.task(panel)))
         };
         let steps = RunStep::all().map(|step| step.targets(panel));
-        self.begin_targets(steps.filter(is_handless).flatten().collect());
+        self.begin_targets(steps.filter(needs_no_operator).flatten().collect());
     }
 
     pub(in crate::workbench) fn enter_target(
@@ -42,8 +43,12 @@ impl Workbench {
         rest: VecDeque<Target>,
     ) {
         if let Some(sample) = sample {
-            let (floor_cd_m2, now) = (self.settings.instruments.floor_cd_m2(), self.now());
-            let level = Some(sample.backlight_percent).filter(|_| self.connection.sets_backlight());
+            let floor_cd_m2 = self.settings.instruments.floor_cd_m2();
+            let now = self.now();
+            let level = self
+                .connection
+                .sets_backlight()
+                .then_some(sample.backlight_percent);
             let open = &mut self.inspections.open;
             let changed =
                 open.run

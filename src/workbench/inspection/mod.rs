@@ -159,7 +159,8 @@ impl Workbench {
         if !matches!(command, InspectCommand::Search(_)) {
             self.render_inspection();
         }
-        let (bridge, now) = (self.bridge_state(), self.now());
+        let bridge = self.bridge_state();
+        let now = self.now();
         let inspections = &mut self.inspections;
         let open = &mut inspections.open;
         match command {
@@ -220,11 +221,12 @@ impl Workbench {
         self.inspections.follow_panel(self.shelf.chosen());
         self.list_earlier_runs();
         let Inspections { open, rendered, .. } = &mut self.inspections;
-        let (panel, step) = (&open.panel, open.run.step);
-        let at = open
-            .search
-            .crosshair()
-            .filter(|_| matches!(step, RunStep::Search(_)));
+        let panel = &open.panel;
+        let step = open.run.step;
+        let at = match step {
+            RunStep::Search(_) => open.search.crosshair(),
+            _ => None,
+        };
         let is_current = |old: &RenderedStep| {
             old.step == step && old.crosshair == at && Arc::ptr_eq(&old.panel, panel)
         };
@@ -263,7 +265,10 @@ impl Workbench {
             .chain([open])
             .filter(|run| run.is_unsaved);
         let errors: Vec<_> = unsaved.filter_map(|run| run.save(folder).err()).collect();
-        let Some(error) = errors.first().filter(|_| !*has_warned_of_loss) else {
+        if *has_warned_of_loss {
+            return true;
+        }
+        let Some(error) = errors.first() else {
             return true;
         };
         *has_warned_of_loss = true;

@@ -78,7 +78,8 @@ impl OpenRun {
     }
 
     pub fn cold_warning(&self, now: Duration) -> Option<ColdWarning> {
-        let (run, needed) = (&self.run, Quantity::WarmUp.limits(&self.panel));
+        let run = &self.run;
+        let needed = Quantity::WarmUp.limits(&self.panel);
         let quantities = run.step.quantities(&self.panel).into_iter();
         let times = quantities.filter_map(|quantity| run.readings.get(&quantity)?.warm_min);
         match (times.reduce(f64::min), self.timer.minutes(now)) {

@@ -155,7 +155,8 @@ impl Search {
 
 impl OpenRun {
     pub(super) fn dispatch_search(&mut self, command: SearchCommand) -> Needs {
-        let (search, panel) = (&mut self.search, &self.panel);
+        let search = &mut self.search;
+        let panel = &self.panel;
         match command {
             SearchCommand::PointAt(at) => search.point(at.moved(panel, 0, 0)),
             SearchCommand::Move { dots, rows } => search.point(search.at.moved(panel, dots, rows)),
@@ -205,7 +206,8 @@ impl OpenRun {
     }
 
     fn mark(&mut self) -> Result<(), MarkError> {
-        let (search, defects) = (&mut self.search, &mut self.run.defects);
+        let search = &mut self.search;
+        let defects = &mut self.run.defects;
         let mut defect = search.defect(&self.panel)?;
         let is_same = |old: &Defect| old.kind == defect.kind && old.at == defect.at;
         if defect.kind.is_dot() && defects.iter().any(is_same) {

@@ -32,7 +32,8 @@ impl Timer {
 
     /// A timer that was started by hand goes on, since its backlight has a supply of its own.
     pub(super) fn see_dark(&mut self) {
-        if std::mem::take(&mut self.was_lit) {
+        if self.was_lit {
+            self.was_lit = false;
             self.since = None;
         }
     }

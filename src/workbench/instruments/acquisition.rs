@@ -85,7 +85,7 @@ impl Workbench {
         let setup = &self.settings.instruments;
         self.instruments.acquisition = Some(PendingReading {
             subject,
-            acquisition: Acquisition::new(task, setup, &self.instruments.hands),
+            acquisition: Acquisition::new(task, setup, &self.instruments.placement),
             awaited_check: None,
         });
     }
@@ -101,7 +101,7 @@ impl Workbench {
 
     pub(super) fn proceed(&mut self) {
         if let Some(pending) = &mut self.instruments.acquisition {
-            pending.acquisition.proceed(&mut self.instruments.hands);
+            pending.acquisition.proceed(&mut self.instruments.placement);
         }
     }
 

@@ -11,7 +11,7 @@ pub(super) use self::acquisition::Subject;
 use self::reader::Reader;
 use super::crash_copy::lasting_path;
 use super::{Dialog, FilePurpose, Job, Tab, Workbench};
-use crate::instrument::{Hands, MeterError, Setup};
+use crate::instrument::{MeterError, Placement, Setup};
 use crate::link::{PortInfo, bridge_ports, list_ports};
 use crate::names::capitalised;
 
@@ -38,7 +38,7 @@ pub enum InstrumentCommand {
 pub struct Instruments {
     acquisition: Option<PendingReading>,
     reader: Reader,
-    hands: Hands,
+    placement: Placement,
     find: FindInstruments,
     search: Job<Found>,
     found: Option<Found>,
@@ -49,7 +49,7 @@ impl Instruments {
         Self {
             acquisition: None,
             reader: Reader::default(),
-            hands: Hands::default(),
+            placement: Placement::default(),
             find,
             search: Job::default(),
             found: None,
@@ -100,7 +100,7 @@ impl Workbench {
             InstrumentCommand::Read if self.settings.tab == Tab::Measure => self.measure(),
             InstrumentCommand::Read if self.settings.tab == Tab::Inspect => self.read_step(),
             InstrumentCommand::ReadAll if self.settings.tab == Tab::Inspect => {
-                self.read_handless_steps()
+                self.read_unattended_steps()
             }
             InstrumentCommand::Read | InstrumentCommand::ReadAll => {}
         }
@@ -133,7 +133,7 @@ impl Workbench {
                 "switch Live on first, since each patch goes to the panel".to_owned()
             }
             Ok(()) => {
-                self.instruments.hands.assume_centre();
+                self.instruments.placement.assume_centre();
                 return true;
             }
         };
@@ -142,8 +142,8 @@ impl Workbench {
     }
 
     /// A new module has the meter at its centre, as its first picture asks.
-    pub(super) fn forget_hands(&mut self) {
-        self.instruments.hands = Hands::default();
+    pub(super) fn forget_placement(&mut self) {
+        self.instruments.placement = Placement::default();
     }
 
     pub(super) fn update_instruments(&mut self) {
@@ -163,11 +163,9 @@ impl Workbench {
         if instruments.is_searching() {
             return;
         }
-        let (find, port, wake) = (
-            instruments.find,
-            self.connection.port().to_owned(),
-            self.wake.clone(),
-        );
+        let find = instruments.find;
+        let port = self.connection.port().to_owned();
+        let wake = self.wake.clone();
         let multimeters = self.settings.instruments.multimeter_places();
         let mut old = std::mem::take(&mut instruments.reader);
         instruments.search.start(

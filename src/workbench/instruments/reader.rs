@@ -35,7 +35,8 @@ impl Reader {
 
     pub fn start(&mut self, order: Order, wake: Wake) {
         self.cancel = Arc::default();
-        let (old, cancel) = (self.station.take(), self.cancel.clone());
+        let old = self.station.take();
+        let cancel = self.cancel.clone();
         let work = move || {
             let keep_off = bridge_ports(&order.bridge_port, &list_ports());
             let old = old.and_then(|old| old.into_inner().ok());
@@ -52,7 +53,8 @@ impl Reader {
     pub fn take(&mut self) -> Option<Outcome> {
         let (station, outcome) = self.job.take()?;
         self.station = Some(Mutex::new(station));
-        Some(outcome).filter(|_| !self.cancel.load(Ordering::Relaxed))
+        let is_cancelled = self.cancel.load(Ordering::Relaxed);
+        (!is_cancelled).then_some(outcome)
     }
 
     pub fn cancel(&self) {

@@ -1,12 +1,14 @@
 //! A measurement's record and exports, and the panel that is made of it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Comparison, OpenMeasurement};
 use crate::files::{self, FileError, RonKind};
-use crate::measure::{Export, RECORDS_FOLDER, Record};
-use crate::names::{capitalised, slug};
+use crate::measure::{AsPanelError, Export, RECORDS_FOLDER, Record};
+use crate::names::slug;
 use crate::outputs::{FileKind, Outputs};
+use crate::panel::Panel;
+use crate::workbench::notices::sentence;
 use crate::workbench::{FilePurpose, Tab, Workbench};
 
 /// What a file is asked for.
@@ -22,6 +24,16 @@ pub fn is_measurement(path: &Path) -> bool {
     files::is_ron(path)
         && files::read_text(path)
             .is_ok_and(|text| files::ron_kind(&text) == Some(RonKind::Measurement))
+}
+
+#[derive(Debug, thiserror::Error)]
+enum SavePanelError {
+    #[error(transparent)]
+    Figures(#[from] AsPanelError),
+    #[error("there is no settings folder to keep the panel in")]
+    NoFolder,
+    #[error(transparent)]
+    File(#[from] FileError),
 }
 
 impl OpenMeasurement {
@@ -48,6 +60,20 @@ impl OpenMeasurement {
         Ok(format!("Saved {}", path.display()))
     }
 
+    /// Saves the measured module as a new panel in `folder`. Returns the panel, and its file.
+    fn save_as_panel(
+        &self,
+        name: &str,
+        folder: Option<PathBuf>,
+    ) -> Result<(Panel, PathBuf), SavePanelError> {
+        let own = self.record.as_panel(&self.panel, name)?;
+        let folder = folder.ok_or(SavePanelError::NoFolder)?;
+        files::make_folder(&folder)?;
+        let path = files::unused_path(&folder, &slug(&format!("panel {name}")), "ron");
+        own.save(&path)?;
+        Ok((own, path))
+    }
+
     fn save_copy(&mut self, path: &Path) -> Result<String, FileError> {
         Outputs::default().claim(path, FileKind::Measurement)?;
         let mut notice = format!("Saved {}", path.display());
@@ -62,7 +88,8 @@ impl OpenMeasurement {
             );
         }
         self.record.save(path)?;
-        if std::mem::take(&mut self.is_unsaved) {
+        if self.is_unsaved {
+            self.is_unsaved = false;
             self.path = Some(path.to_owned());
         }
         Ok(notice)
@@ -128,18 +155,7 @@ impl Workbench {
             return;
         };
         let name = self.shelf.unused_name(&open.record.panel_name());
-        let folder = self
-            .settings_path("panels")
-            .ok_or("there is no settings folder to keep the panel in".to_owned());
-        let saved = open.record.as_panel(self.panel(), &name).and_then(|own| {
-            let folder = folder?;
-            let path = files::unused_path(&folder, &slug(&format!("panel {name}")), "ron");
-            files::make_folder(&folder)
-                .and_then(|()| own.save(&path))
-                .map_err(|error| error.to_string())?;
-            Ok((own, path))
-        });
-        match saved {
+        match open.save_as_panel(&name, self.settings_path("panels")) {
             Ok((own, path)) => {
                 // It is only listed: the module on the bench is the same, and keeps its power.
                 self.shelf.enlist(own, &path);
@@ -151,7 +167,7 @@ impl Workbench {
                 };
                 self.settings.tab = Tab::Glass;
             }
-            Err(cause) => self.notices.error(capitalised(&cause) + "."),
+            Err(error) => self.notices.error(sentence(error)),
         }
     }
 

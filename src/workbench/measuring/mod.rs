@@ -9,9 +9,10 @@ pub use self::files::MeasureFile;
 pub(super) use self::files::is_measurement;
 use super::Workbench;
 use super::instruments::Subject;
-use crate::instrument::{Prompt, Sample};
-use crate::measure::{Figures, Patch, Plan, Record, Sweep, parse_angles};
-use crate::names::capitalised;
+use super::notices::sentence;
+use crate::instrument::{OperatorPrompt, Sample};
+use crate::measure::{AnglesError, Figures, Patch, Plan, PlanError, Record, Sweep, parse_angles};
+
 use crate::panel::Panel;
 use crate::panel::care::ROOM_C;
 use crate::pattern::Picture;
@@ -39,6 +40,17 @@ pub struct Choices {
     pub angles: String,
     /// An STN is measured at the voltage that it has, with no search.
     pub keeps_vcont: bool,
+}
+
+/// Why a measurement is not started or resumed.
+#[derive(Debug, thiserror::Error)]
+pub enum StartError {
+    #[error("the angles “{pair}” {error}")]
+    Angles { pair: String, error: AnglesError },
+    #[error(transparent)]
+    Plan(#[from] PlanError),
+    #[error("this measurement was begun at {begun_at_c} °C, so set that under Levels first")]
+    OtherAmbient { begun_at_c: f64 },
 }
 
 pub struct OpenMeasurement {
@@ -73,7 +85,7 @@ pub(super) struct Measuring {
 }
 
 impl Choices {
-    pub fn angles_deg(&self) -> Result<Vec<[i8; 2]>, String> {
+    pub fn angles_deg(&self) -> Result<Vec<[i8; 2]>, StartError> {
         let text = self
             .angles
             .split(',')
@@ -81,9 +93,13 @@ impl Choices {
             .collect::<Vec<_>>()
             .join(",");
         let pairs = text.split([' ', ';']).filter(|pair| !pair.is_empty());
-        pairs
-            .map(|pair| parse_angles(pair).map_err(|cause| format!("the angles “{pair}” {cause}")))
-            .collect()
+        let parse = |pair: &str| {
+            parse_angles(pair).map_err(|error| StartError::Angles {
+                pair: pair.to_owned(),
+                error,
+            })
+        };
+        pairs.map(parse).collect()
     }
 }
 
@@ -115,7 +131,7 @@ impl Measuring {
     pub fn render_mark(&mut self, panel: &Arc<Panel>) {
         self.mark.take_if(|old| !Arc::ptr_eq(&old.panel, panel));
         self.mark
-            .get_or_insert_with(|| Prompt::aim_at_centre(panel).picture);
+            .get_or_insert_with(|| OperatorPrompt::aim_at_centre(panel).picture);
     }
 }
 
@@ -185,21 +201,24 @@ impl Workbench {
                 self.measuring.open = Some(OpenMeasurement::new(record, None, self.panel()));
                 self.read_next_patch();
             }
-            Err(cause) => self.notices.warning(capitalised(&cause) + "."),
+            Err(error) => self.notices.warning(sentence(error)),
         }
     }
 
-    fn new_record(&self) -> Result<Record, String> {
-        let (choices, panel, connection) =
-            (&self.measuring.choices, self.panel(), &self.connection);
-        let ambient_c = connection
-            .ambient_c()
-            .filter(|_| panel.vcont_known_c().is_some());
+    fn new_record(&self) -> Result<Record, StartError> {
+        let choices = &self.measuring.choices;
+        let panel = self.panel();
+        let connection = &self.connection;
+        let ambient_c = panel.vcont_known_c().and(connection.ambient_c());
         let present_mv = connection
             .report()
             .status
             .and_then(|status| status.vcont_mv);
-        let kept = panel.vcont_at(ambient_c).filter(|_| choices.keeps_vcont);
+        let kept = if choices.keeps_vcont {
+            panel.vcont_at(ambient_c)
+        } else {
+            None
+        };
         let plan = Plan {
             sweep: choices.sweep,
             warm_up_min: choices.warm_up_min,
@@ -210,7 +229,8 @@ impl Workbench {
         };
         let mut record = Record::new(panel, plan, &self.settings.instruments);
         choices.serial.trim().clone_into(&mut record.serial);
-        record.check(panel).map(|()| record)
+        record.check(panel)?;
+        Ok(record)
     }
 
     fn resume_measurement(&mut self, redo: Option<Patch>) {
@@ -218,8 +238,8 @@ impl Workbench {
             return;
         };
         redo.into_iter().for_each(|patch| record.forget(patch));
-        if let Err(cause) = self.check_resuming(&record) {
-            return self.notices.warning(capitalised(&cause) + ".");
+        if let Err(error) = self.check_resuming(&record) {
+            return self.notices.warning(sentence(error));
         }
         if self.may_begin_reading()
             && let Some(open) = &mut self.measuring.open
@@ -230,16 +250,15 @@ impl Workbench {
         }
     }
 
-    fn check_resuming(&self, record: &Record) -> Result<(), String> {
+    fn check_resuming(&self, record: &Record) -> Result<(), StartError> {
         record.check_meter(&self.settings.instruments)?;
         let [then, now] = [record.plan.ambient_c, self.connection.ambient_c()];
         if self.panel().vcont_at(then) == self.panel().vcont_at(now) {
             return Ok(());
         }
-        Err(format!(
-            "this measurement was begun at {} °C, so set that under Levels first",
-            then.unwrap_or(ROOM_C)
-        ))
+        Err(StartError::OtherAmbient {
+            begun_at_c: then.unwrap_or(ROOM_C),
+        })
     }
 
     fn read_next_patch(&mut self) {
@@ -262,8 +281,9 @@ impl Workbench {
         if let Some(record) = open.replaced.take() {
             open.record = record;
         }
-        let resting_mv = open.record.resting_vcont_mv(&open.panel);
-        if let Some(mv) = resting_mv.filter(|_| Arc::ptr_eq(&open.panel, self.shelf.chosen())) {
+        if Arc::ptr_eq(&open.panel, self.shelf.chosen())
+            && let Some(mv) = open.record.resting_vcont_mv(&open.panel)
+        {
             self.connection.set_vcont(mv);
         }
     }

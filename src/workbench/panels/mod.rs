@@ -104,7 +104,7 @@ impl Workbench {
     /// Puts a module of `panel` on the bench, which takes the power from a real one.
     pub(super) fn change_module(&mut self, panel: Arc<Panel>) {
         self.stop_reading();
-        self.forget_hands();
+        self.forget_placement();
         self.shelf.choose(panel);
         self.inspections.follow_panel(self.shelf.chosen());
         let has_ended_live = self.connection.change_module();

@@ -243,10 +243,11 @@ impl Document {
         let mut step = Step::clone(&old.step);
         change(&mut step);
         if step != *old.step {
-            let layer_text = old
-                .layer_text
-                .clone()
-                .filter(|_| step.content == old.step.content);
+            let layer_text = if step.content == old.step.content {
+                old.layer_text.clone()
+            } else {
+                None
+            };
             self.replace_selected(Some(control), step, layer_text);
         }
     }

@@ -188,8 +188,10 @@ impl Workbench {
     }
 
     fn ask_for_set_file(&mut self, purpose: SetFile, name: Option<String>) {
-        let is_for_set = matches!(purpose, SetFile::Open | SetFile::Save { .. });
-        let folder = self.document().folder().filter(|_| is_for_set);
+        let folder = match purpose {
+            SetFile::Open | SetFile::Save { .. } => self.document().folder(),
+            _ => None,
+        };
         self.ask_for_file(FilePurpose::Set(purpose), folder, name);
     }
 
@@ -207,7 +209,10 @@ impl Workbench {
             return self.notices.warning("There is no picture to export.");
         };
         let frame = self.frame_in_view(&picture);
-        let step = self.document().step().filter(|_| self.stream.is_none());
+        let step = match self.stream {
+            Some(_) => None,
+            None => self.document().step(),
+        };
         let stem = step.map(|step| slug(&step.name));
         let stem = stem
             .filter(|stem| !stem.is_empty())
@@ -243,7 +248,8 @@ impl Workbench {
             .next()
             .map(|(index, _)| index);
         if let Some(index) = first_faulty {
-            let (name, number) = (path.display(), index + 1);
+            let name = path.display();
+            let number = index + 1;
             return self.notices.warning(format!(
                 "Saved {name}, but without the layer text of step {number}, which has a fault."
             ));

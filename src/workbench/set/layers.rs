@@ -106,7 +106,8 @@ impl LayerEdit {
         match self {
             Self::Add(kind) => layers.extend(kind.example()),
             Self::AddPicture(file) => {
-                let (corner, half) = (Length::default(), Some(Length::Percent(50.0)));
+                let corner = Length::default();
+                let half = Some(Length::Percent(50.0));
                 layers.push(Layer::Picture {
                     file,
                     fit: Fit::default(),

@@ -82,7 +82,8 @@ impl Workbench {
                 next_in: None,
             };
         }
-        let (timeline, refresh_hz) = (frames.timeline(), picture.panel.refresh_hz());
+        let timeline = frames.timeline();
+        let refresh_hz = picture.panel.refresh_hz();
         let refreshes = self.now().as_secs_f64() * refresh_hz;
         let left = timeline.next_change(refreshes as u64) as f64 - refreshes;
         Due {

@@ -33,7 +33,8 @@ impl Watcher {
         if real.is_empty() {
             return;
         }
-        let (watched, wake) = (real.clone(), wake.clone());
+        let watched = real.clone();
+        let wake = wake.clone();
         let on_event = move |event: notify::Result<Event>| {
             // The workbench reads the files itself, which must not wake it again.
             let is_change = |event: Event| {

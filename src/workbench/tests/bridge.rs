@@ -190,7 +190,8 @@ impl Socket {
             Device::Simulated(sim) => sim.status(),
             Device::Linux(server) => server.status(),
         };
-        Some(status.panel.filter(|_| status.power != Power::Off)?.0)
+        let (config, _) = status.panel?;
+        (status.power != Power::Off).then_some(config)
     }
 
     /// The level that a real bridge's backlight is set to.

@@ -24,7 +24,8 @@ fn a_bridge_that_states_no_limits_has_those_of_the_first_firmware() {
 
 #[test]
 fn a_bridges_own_limits_count_and_its_underruns_are_shown() {
-    let (desk, limits) = (Desk::new(), Limits::new([1_000_000, 30_000_000], 600, 5));
+    let desk = Desk::new();
+    let limits = Limits::new([1_000_000, 30_000_000], 600, 5);
     desk.sockets[0].state(limits, Health::SOUND);
     let set = desk.write_set("", &["gray level=84"]);
     let mut rig = desk.start(Some(TFT), Some(&set), Some(PORT));

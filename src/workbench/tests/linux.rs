@@ -275,7 +275,8 @@ fn a_board_is_offered_again_but_no_command_is_run_unasked() {
 
 #[test]
 fn a_board_that_refuses_the_login_is_tried_less_and_less_often() {
-    let (clock, (tried, tries)) = (Desk::new().clock, std::sync::mpsc::channel());
+    let clock = Desk::new().clock;
+    let (tried, tries) = std::sync::mpsc::channel();
     let time = clock.clone();
     let open = move |port: &str| {
         tried.send(time.now().as_secs()).unwrap();

@@ -92,10 +92,8 @@ fn a_measurement_is_saved_as_it_goes_and_is_resumed_after_a_crash() {
     let mut rig = on_tab(TFT, Tab::Measure);
     rig.act(InstrumentCommand::Read);
     rig.read_until(|rig| rig.record().readings.len() == 7);
-    let (path, first) = (
-        rig.bench.measurement().unwrap().path.clone().unwrap(),
-        rig.record().readings.clone(),
-    );
+    let path = rig.bench.measurement().unwrap().path.clone().unwrap();
+    let first = rig.record().readings.clone();
 
     let mut rig = rig.crash().start(Some(TFT), None, Some(PORT));
     rig.act(Command::Open(path));
@@ -285,7 +283,8 @@ fn one_key_fills_a_step_and_one_all_steps_but_nothing_simulated_replaces_a_real_
 
 #[test]
 fn the_operator_is_asked_to_move_a_lead_or_the_colorimeter_but_never_by_the_key_for_all_steps() {
-    let (mut rig, meter) = (on_tab(STN, Tab::Inspect), multimeter(&["0.0032", "0.0115"]));
+    let mut rig = on_tab(STN, Tab::Inspect);
+    let meter = multimeter(&["0.0032", "0.0115"]);
     // This name fails before any program is started.
     rig.name_instruments("spotread:none", &meter, &meter);
     rig.read(InstrumentCommand::ReadAll);

@@ -87,8 +87,9 @@ impl Desk {
     /// Starts as the program does with these arguments.
     pub fn start(self, panel: Option<&str>, set: Option<&Path>, port: Option<&str>) -> Rig {
         let sessions: Arc<Mutex<Vec<Session>>> = Arc::default();
-        let (started, sockets, clock) =
-            (sessions.clone(), self.sockets.clone(), self.clock.clone());
+        let started = sessions.clone();
+        let sockets = self.sockets.clone();
+        let clock = self.clock.clone();
         let start_worker = Box::new(move |port: &str| {
             let socket = match port {
                 SIM_PORT => Socket::with(Device::simulated(&clock), &clock),

@@ -129,7 +129,8 @@ fn a_pasted_modeline_becomes_a_panel_that_is_edited_in_its_own_file() {
 
     rig.act(PanelCommand::Edit);
     let named = |name: &str| DraftCommand::SetText(text(&rig).replace("480x272", name));
-    let (taken, free) = (named(&STN.to_lowercase()), named("Mine"));
+    let taken = named(&STN.to_lowercase());
+    let free = named("Mine");
     rig.act(taken);
     assert!(matches!(fault(&rig), Some(DraftFault::NameTaken(_))));
     rig.act(free);

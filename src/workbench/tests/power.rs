@@ -353,7 +353,8 @@ fn socket_in_use(rig: &Rig) -> usize {
 }
 
 fn perform(rig: &mut Rig, act: &Act, consent: &mut Consent) {
-    let (old_socket, old_name) = (socket_in_use(rig), rig.bench.panel().name.clone());
+    let old_socket = socket_in_use(rig);
+    let old_name = rig.bench.panel().name.clone();
     let was_live = rig.bench.connection().is_live();
     match act {
         Act::Dispatch(command) => rig.bench.dispatch(command.clone()),

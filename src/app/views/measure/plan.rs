@@ -74,7 +74,11 @@ fn choices(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
             .on_hover_text(tip);
     });
     if let Err(cause) = choices.angles_deg() {
-        ui.label(RichText::new(capitalised(&cause)).small().color(theme::BAD));
+        ui.label(
+            RichText::new(capitalised(&cause.to_string()))
+                .small()
+                .color(theme::BAD),
+        );
     }
     if bench.panel().vcont_at(None).is_some() {
         widgets::field(ui, "VCONT", |ui| {
@@ -121,15 +125,14 @@ fn patches(
     is_idle: bool,
     out: &mut Outbox,
 ) {
-    let (record, top) = (&open.record, bench.panel().max_level());
+    let record = &open.record;
+    let top = bench.panel().max_level();
     let mut done = record.patches(bench.panel());
     done.retain(|&patch| record.is_done(patch));
     let spacing = ui.spacing_mut();
-    (
-        spacing.item_spacing.y,
-        spacing.button_padding.y,
-        spacing.interact_size.y,
-    ) = (0.0, 0.0, ROW_HEIGHT);
+    spacing.item_spacing.y = 0.0;
+    spacing.button_padding.y = 0.0;
+    spacing.interact_size.y = ROW_HEIGHT;
     let list = egui::ScrollArea::vertical()
         .auto_shrink(false)
         .stick_to_bottom(true);

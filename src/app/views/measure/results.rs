@@ -45,7 +45,8 @@ fn table(ui: &mut Ui, panel: &Panel, open: &OpenMeasurement) {
         ui.add(egui::Label::new(RichText::new(record.instruments().join("; ")).weak()).truncate());
     });
     let spacing = ui.spacing_mut();
-    (spacing.item_spacing.y, spacing.interact_size.y) = (1.0, 17.0);
+    spacing.item_spacing.y = 1.0;
+    spacing.interact_size.y = 17.0;
     let widths = [0.31, 0.3, 0.39].map(|share| ((ui.available_width() - 12.0) * share).floor());
     let mut row = |cells: [RichText; 3]| {
         ui.horizontal(|ui| {

@@ -192,11 +192,13 @@ impl PanelDraft {
         let violations = report
             .with_verdict(Grade::Violation)
             .map(|check| format!("Out of specification: {check}."));
-        let warnings = self
-            .import_warnings
+        // The page of the import has room for its warnings.
+        let import_warnings = match self.page {
+            DraftPage::Import => &[],
+            DraftPage::Form | DraftPage::Text => self.import_warnings.as_slice(),
+        };
+        let warnings = import_warnings
             .iter()
-            // The page of the import has room for them.
-            .filter(|_| self.page != DraftPage::Import)
             .map(|warning| format!("Of the import: {warning}."));
         let comments = self
             .has_lost_comments
