@@ -39,7 +39,8 @@ fn restore(
             Key::Alt => held.alt = down,
             Key::Super | Key::Meta => held.win = down,
             _ => {
-                if let Some(physical) = bevy_to_egui_physical_key(&key.key_code).filter(|_| down)
+                if down
+                    && let Some(physical) = bevy_to_egui_physical_key(&key.key_code)
                     && let Some((_, modifiers)) = presses.find(|(key, _)| *key == physical)
                 {
                     *modifiers = held.to_egui_modifiers();

@@ -60,7 +60,8 @@ impl Shell {
     /// Runs one frame.
     pub fn show(&mut self, context: &egui::Context, bench: &mut Workbench) {
         // The theme's fonts can be used only from the next frame on.
-        if !std::mem::replace(&mut self.is_themed, true) {
+        if !self.is_themed {
+            self.is_themed = true;
             theme::install(context);
             return context.request_repaint();
         }

@@ -105,7 +105,8 @@ fn ask_for_next_frame(
 ) {
     let context = context.get_mut();
     let size = Some((window.physical_size(), window.size()));
-    let resized = std::mem::replace(&mut *last_size, size) != size;
+    let resized = *last_size != size;
+    *last_size = size;
     if resized || context.input(|input| !input.events.is_empty()) {
         waker.frames_left.store(SETTLING_FRAMES, Ordering::Relaxed);
     }

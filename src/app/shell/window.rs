@@ -52,7 +52,8 @@ fn close(
 }
 
 fn title(bench: Res<Bench>, mut window: Single<&mut Window, With<PrimaryWindow>>) {
-    let (document, panel) = (bench.workbench.document(), bench.workbench.panel());
+    let document = bench.workbench.document();
+    let panel = bench.workbench.panel();
     let mark = if document.is_unsaved() { "*" } else { "" };
     let title = format!("{}{mark} - {} - panelbench", document.title(), panel.name);
     if window.title != title {
@@ -85,7 +86,8 @@ fn draw(
     let context = contexts.ctx_mut()?;
     // bevy_egui leaves egui to assume 2048, which is less than the largest panel and any GPU's limit.
     context.input_mut(|input| input.max_texture_side = 8192);
-    if !std::mem::replace(&mut *is_served, true) {
+    if !*is_served {
+        *is_served = true;
         waker.serve(context);
     }
     screen.show(context, &mut bench.workbench);

@@ -76,7 +76,8 @@ fn the_description_is_seen_edited_and_saved() {
 
 #[test]
 fn a_layer_is_added_shaped_and_reordered_without_any_text() {
-    let (red, blue) = ([63, 0, 0], [0, 0, 63]);
+    let red = [63, 0, 0];
+    let blue = [0, 0, 63];
     let mut user = User::new(Rig::with_set(&["blue"]));
     for label in ["Layers", "Add a layer", "Rectangle", "Filled"] {
         user.click(label);
@@ -134,10 +135,8 @@ fn the_layers_text_is_a_second_view_with_its_faulty_line_marked() {
     let long = r#"Rectangle(color: "green", x: 0, y: 0, width: "100%", height: "100%"),"#;
     user.replace_text(&format!("{long}\nCircle(),"));
     assert!(user.sees("Fault in line 2"));
-    let (editor, mark) = (
-        user.widget("The layers' text").rect(),
-        user.widget("Fault in line 2").rect(),
-    );
+    let editor = user.widget("The layers' text").rect();
+    let mark = user.widget("Fault in line 2").rect();
     assert!(mark.top() - editor.top() > 1.5 * mark.height());
 
     user.replace_text(long);

@@ -78,7 +78,8 @@ fn a_typed_timing_reaches_the_panel_only_when_asked_and_overridden() {
 
 #[test]
 fn the_window_tells_of_dropped_bits_and_of_underruns() {
-    let (desk, mut health) = (Desk::new(), Health::SOUND);
+    let desk = Desk::new();
+    let mut health = Health::SOUND;
     health.underruns = 1;
     desk.sockets[0].state(Limits::new([500_000, 50_000_000], 1024, 5), health);
     let set = desk.write_set("", &["gray level=84"]);

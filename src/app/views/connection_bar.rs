@@ -121,7 +121,8 @@ fn connector_picker(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
 }
 
 fn controls(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
-    let (connection, report) = (bench.connection(), bench.connection().report());
+    let connection = bench.connection();
+    let report = bench.connection().report();
     let tip = "Send every click and edit to the panel (L)";
     if widgets::switch(ui, &mut connection.is_live(), "Live", tip) {
         out.push(BridgeCommand::ToggleLive);
@@ -231,7 +232,9 @@ fn figures(ui: &mut Ui, report: &Report) {
             .on_hover_text("The panel's supply current");
         ui.add_space(8.0);
     }
-    if let Some((_, achieved)) = status.panel.filter(|_| status.power == Power::On) {
+    if status.power == Power::On
+        && let Some((_, achieved)) = status.panel
+    {
         let mhz = f64::from(achieved.clock_hz) / 1e6;
         let hz = f64::from(achieved.refresh_millihz) / 1e3;
         ui.weak(format!("{mhz:.3} MHz  ·  {hz:.2} Hz"))
@@ -252,7 +255,8 @@ fn lamp(ui: &mut Ui, bench: &Workbench) {
 }
 
 fn state_words(bench: &Workbench) -> (Color32, String) {
-    let (connection, picture) = (bench.connection(), bench.picture());
+    let connection = bench.connection();
+    let picture = bench.picture();
     let simulated = if connection.is_simulated() {
         " (simulated)"
     } else {

@@ -98,12 +98,18 @@ impl OpenDialog {
         self.dialog.update(context);
         self.focused = context.memory(egui::Memory::focused);
         let is_saving = self.request.name.is_some();
-        self.name_box = self.name_box.or(self.focused.filter(|_| is_saving));
+        if is_saving {
+            self.name_box = self.name_box.or(self.focused);
+        }
         match self.dialog.state().clone() {
             DialogState::Open => None,
             DialogState::Picked(path) => {
                 let (_, kind) = title_and_kind(&self.request.purpose);
-                let extension = kind.extensions.first().copied().filter(|_| is_saving);
+                let extension = if is_saving {
+                    kind.extensions.first().copied()
+                } else {
+                    None
+                };
                 Some(Command::Pick(vec![completed(&path, extension)]))
             }
             // Among several files, the library lets a folder be picked.

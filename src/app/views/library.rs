@@ -112,7 +112,7 @@ impl Library {
         ui.add(
             egui::Label::new(marked.map_or("No pattern matches.", Pattern::description)).truncate(),
         );
-        marked.filter(|_| chosen).cloned()
+        if chosen { marked.cloned() } else { None }
     }
 
     /// Returns whether it was clicked.

@@ -75,7 +75,8 @@ impl PixelsView {
             picture.frames.picture().height() as f32,
         );
         // A panel of another size opens whole, whatever was being looked at on the last.
-        if std::mem::replace(&mut self.size, size) != size {
+        if self.size != size {
+            self.size = size;
             self.fit();
         }
         let room = (area.size() * scale / size).min_elem();
@@ -107,10 +108,8 @@ impl PixelsView {
         );
         widgets::paint_texture(&painter, self.texture(ui, picture, ZOOMS[zoom]), rect);
         if ZOOMS[zoom] >= GRID_FROM_ZOOM {
-            let (seen, stroke) = (
-                rect.intersect(area),
-                (1.0 / scale, egui::Color32::from_gray(0x70)),
-            );
+            let seen = rect.intersect(area);
+            let stroke = (1.0 / scale, egui::Color32::from_gray(0x70));
             let lines = |from: f32, range: egui::Rangef| {
                 (0..)
                     .map(move |n| from + n as f32 * pixel)
@@ -238,7 +237,8 @@ impl PixelsView {
                 .filter(|([x, y], levels)| *x < levels.width() && *y < levels.height())
             {
                 Some(([x, y], levels)) => {
-                    let ([r, g, b], max) = (levels.pixel(x, y), levels.max_level());
+                    let [r, g, b] = levels.pixel(x, y);
+                    let max = levels.max_level();
                     let text = format!("x {x:<3} y {y:<3}  RGB {r:>2},{g:>2},{b:>2} of {max}");
                     ui.add(egui::Label::new(RichText::new(text).monospace()).truncate());
                 }

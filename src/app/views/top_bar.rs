@@ -98,10 +98,12 @@ fn panel_menu(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
 
 /// Shows, from the right, what should be known of the running panel.
 fn cautions(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
-    let (connection, panel) = (bench.connection(), bench.panel());
+    let connection = bench.connection();
+    let panel = bench.panel();
     let profile = connection.profile();
     if let Some(note) = profile.depth_note(panel) {
-        let (driven, all) = (profile.driven_bits(panel), panel.pixels.bits_per_dot);
+        let driven = profile.driven_bits(panel);
+        let all = panel.pixels.bits_per_dot;
         let mut is_on = connection.previews_as_driven();
         let toggle = ui.checkbox(&mut is_on, format!("Show {driven} of {all} bits"));
         let tip = format!("{note} Tick this to have Pixels and Glass show exactly that.");
@@ -115,7 +117,8 @@ fn cautions(ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
 }
 
 fn summary(ui: &mut Ui, bench: &Workbench) {
-    let (panel, pixels) = (bench.panel(), bench.panel().pixels);
+    let panel = bench.panel();
+    let pixels = bench.panel().pixels;
     let text = format!(
         "{}  ·  {} × {}  ·  {}-bit dots",
         panel.summary, pixels.width, pixels.height, pixels.bits_per_dot

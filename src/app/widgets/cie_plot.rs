@@ -70,7 +70,8 @@ impl Plot {
                 self.note(below, Align2::CENTER_TOP, value);
             }
         }
-        let (x_end, y_end) = (self.area.right_bottom(), self.area.left_top());
+        let x_end = self.area.right_bottom();
+        let y_end = self.area.left_top();
         self.note(x_end + vec2(0.0, 3.0), Align2::RIGHT_TOP, "x");
         self.note(y_end - vec2(4.0, 0.0), Align2::RIGHT_TOP, "y");
     }
@@ -79,7 +80,8 @@ impl Plot {
         let between =
             |a: [f64; 2], b: [f64; 2], share: f64| [0, 1].map(|i| egui::lerp(a[i]..=b[i], share));
         let mut rim: Vec<_> = cie::locus().map(|(_, xy)| xy).collect();
-        let (violet, red) = (rim[0], rim[rim.len() - 1]);
+        let violet = rim[0];
+        let red = rim[rim.len() - 1];
         rim.extend((1..=12).map(|step| between(red, violet, f64::from(step) / 12.0)));
         let mut mesh = egui::Mesh::default();
         for (spoke, &end) in (0..).zip(&rim) {
@@ -113,7 +115,8 @@ impl Plot {
 
     fn gamuts(&mut self, optical: &Optical) {
         let typical = |colour: Chromaticity| self.at([colour.x.typ, colour.y.typ]);
-        let (srgb, panel) = (Stroke::new(1.0, theme::TEXT), Stroke::new(1.5, theme::TEXT));
+        let srgb = Stroke::new(1.0, theme::TEXT);
+        let panel = Stroke::new(1.5, theme::TEXT);
         let boxed = Stroke::new(1.0, Color32::from_white_alpha(110));
         let dashes = |points: &[Pos2]| Shape::dashed_line(points, srgb, 3.0, 3.0);
         let corners = [0, 1, 2, 0].map(|corner| self.at(cie::SRGB_TRIANGLE[corner]));

@@ -58,7 +58,8 @@ impl CodeEditor<'_> {
         }
         let revealed_id = response.id.with("revealed line");
         let is_new = ui.data_mut(|data| {
-            std::mem::replace(data.get_temp_mut_or_default(revealed_id), faulty) != faulty
+            let revealed = std::mem::replace(data.get_temp_mut_or_default(revealed_id), faulty);
+            revealed != faulty
         });
         if let Some(number) = faulty
             && let Some(&span) = lines.get(number.saturating_sub(1))

@@ -58,7 +58,10 @@ pub fn option(ui: &mut Ui, is_selected: bool, button: Button) -> bool {
 /// Gives the arrows, Tab and Enter to the list that is open, if one is. It is called before a frame.
 pub fn steer(context: &egui::Context) {
     let stops = context.data_mut(|data| data.remove_temp::<Vec<Stop>>(stops_id()));
-    let Some(stops) = stops.filter(|_| egui::Popup::is_any_open(context)) else {
+    if !egui::Popup::is_any_open(context) {
+        return;
+    }
+    let Some(stops) = stops else {
         return;
     };
     let presses = |modifiers, key| {

@@ -25,7 +25,8 @@ use crate::pattern::Fit;
 const BADGE_PADDING: egui::Vec2 = egui::vec2(12.0, 6.0);
 
 fn badge_text(ui: &Ui, text: &str) -> Arc<egui::Galley> {
-    let (text, font) = (text.to_owned(), theme::bold(10.5));
+    let text = text.to_owned();
+    let font = theme::bold(10.5);
     ui.painter()
         .layout_no_wrap(text, font, Color32::PLACEHOLDER)
 }
@@ -260,10 +261,8 @@ pub fn modal(
 
 /// Dims the whole window behind one line of text.
 pub fn veil(context: &egui::Context, text: &str) {
-    let (painter, area) = (
-        context.layer_painter(egui::LayerId::new(egui::Order::Foreground, "veil".into())),
-        context.viewport_rect(),
-    );
+    let painter = context.layer_painter(egui::LayerId::new(egui::Order::Foreground, "veil".into()));
+    let area = context.viewport_rect();
     painter.rect_filled(area, 0, Color32::from_black_alpha(200));
     painter.text(
         area.center(),

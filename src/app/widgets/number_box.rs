@@ -63,7 +63,8 @@ impl<'a, N: Numeric> NumberBox<'a, N> {
 
     /// Shows it as a box, which `style` may change.
     pub fn show(self, ui: &mut Ui, style: impl FnOnce(DragValue) -> DragValue) -> Response {
-        let (range, size) = (self.range.clone(), self.size);
+        let range = self.range.clone();
+        let size = self.size;
         let may_be_empty = self.empty.is_some();
         self.typed(ui, |ui, value, parser| {
             let field = DragValue::new(value).custom_parser(parser);
@@ -93,7 +94,8 @@ impl<'a, N: Numeric> NumberBox<'a, N> {
             range: self.range.start().to_f64()..=self.range.end().to_f64(),
             is_whole: N::INTEGRAL,
         };
-        let (id, now) = (ui.next_auto_id().with("typing"), self.value.to_f64());
+        let id = ui.next_auto_id().with("typing");
+        let now = self.value.to_f64();
         let typing = RefCell::new(ui.data(|data| data.get_temp::<Typing>(id)));
         // The box takes each keystroke's value, so "500" must not stay once it is "500 furlongs".
         let parser = |text: &str| {

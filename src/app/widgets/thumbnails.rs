@@ -69,10 +69,8 @@ impl Thumbnails {
             );
             return;
         };
-        let (scale, size) = (
-            ui.pixels_per_point(),
-            texture.size_vec2() / ui.pixels_per_point(),
-        );
+        let scale = ui.pixels_per_point();
+        let size = texture.size_vec2() / ui.pixels_per_point();
         let place =
             Rect::from_min_size(((room.center() - size / 2.0) * scale).round() / scale, size);
         widgets::paint_texture(ui.painter(), texture.id(), place);
@@ -83,11 +81,10 @@ impl Thumbnails {
     /// Starts on what this frame lacked, at `size` in points.
     pub fn end(&mut self, context: &egui::Context, size: egui::Vec2) {
         let wanted = std::mem::take(&mut self.wanted);
-        let Some(panel) = self
-            .panel
-            .clone()
-            .filter(|_| !wanted.is_empty() && !self.job.is_running())
-        else {
+        if wanted.is_empty() || self.job.is_running() {
+            return;
+        }
+        let Some(panel) = self.panel.clone() else {
             return;
         };
         let bounds = [size.x, size.y].map(|side| (side * context.pixels_per_point()) as u32);

@@ -162,7 +162,8 @@ pub fn sections(panel: &Panel) -> Vec<Section> {
 }
 
 fn mechanical(panel: &Panel) -> Vec<Row> {
-    let (pixels, mechanical) = (panel.pixels, &panel.mechanical);
+    let pixels = panel.pixels;
+    let mechanical = &panel.mechanical;
     let has_own_area = !panel.is_assumed(PanelFigure::DotPitch);
     let mut rows = vec![
         text("Pixels", format!("{} × {}", pixels.width, pixels.height)).own_if(true),

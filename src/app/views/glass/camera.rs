@@ -72,7 +72,8 @@ impl Camera {
     /// Frames a view in which each of `panels` would fit, so that all are at one scale.
     pub fn frame(&mut self, area: Rect, pixels_per_point: f32, panels: &[&Panel]) -> Framing {
         let eye = Eye::new(self.view, self.distance_mm);
-        let (mut needed_mm, mut reach_mm) = (DVec2::ZERO, DVec2::ZERO);
+        let mut needed_mm = DVec2::ZERO;
+        let mut reach_mm = DVec2::ZERO;
         for panel in panels {
             let outline = half(panel.mechanical.outline_mm);
             needed_mm = needed_mm.max(outline * MARGINS[0]);

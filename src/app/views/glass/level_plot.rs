@@ -19,7 +19,8 @@ pub fn show(ui: &mut Ui, glass: &Glass, view: View) {
             .map(|level| [level.into(), luminance(level).log10()])
             .collect()
     };
-    let (head_on, here) = (curve(View::default()), curve(view));
+    let head_on = curve(View::default());
+    let here = curve(view);
     // A dip of under 1 % cannot be seen.
     let mut brightest = f64::MIN;
     let inverted: Vec<_> = (here.iter().copied())

@@ -68,14 +68,16 @@ impl SceneUniform {
         screen: &Screen,
         flag_gamut: bool,
     ) -> Self {
-        let (mechanical, eye) = (&panel.mechanical, framing.eye);
+        let mechanical = &panel.mechanical;
+        let eye = framing.eye;
         let half_active = half(panel.active_area_mm());
         let aperture = mechanical.dot_size_mm.map_or(USUAL_APERTURE, |size| {
             (half(size) / half(mechanical.dot_pitch_mm))
                 .max(DVec2::splat(0.05))
                 .min(DVec2::ONE)
         });
-        let (colours, linear_from_xyz) = (glass.colours(), screen.linear_from_xyz());
+        let colours = glass.colours();
+        let linear_from_xyz = screen.linear_from_xyz();
         let primaries = colours.xyz_from_shares();
         let leak = Some(primaries.inverse() * colours.black).filter(|leak| leak.is_finite());
         Self {

@@ -65,7 +65,8 @@ pub struct GlassView {
 impl TabView for GlassView {
     fn show(&mut self, ui: &mut Ui, bench: &Workbench, _: &mut Outbox) {
         let comparison = bench.comparison();
-        if std::mem::replace(&mut self.comparison_count, comparison.count) != comparison.count {
+        if self.comparison_count != comparison.count {
+            self.comparison_count = comparison.count;
             self.setup.beside = Some(comparison.panel_name.clone());
         }
         if let Some(picture) = widgets::picture_or_reason(ui, bench) {
@@ -75,10 +76,10 @@ impl TabView for GlassView {
     }
 
     fn caption<'a>(&self, bench: &'a Workbench) -> Option<&'a str> {
-        let step = bench
-            .document()
-            .step()
-            .filter(|_| bench.stream().is_none())?;
+        if bench.stream().is_some() {
+            return None;
+        }
+        let step = bench.document().step()?;
         match &step.content {
             Content::Pattern(pattern) if step.note.is_empty() => Some(pattern.description()),
             _ => Some(&step.note),
@@ -210,12 +211,17 @@ impl GlassView {
 
             let mut screen = screen_of(module);
             screen.full_scale_cd_m2 = full_scale_cd_m2;
-            let (panel, flag) = (module.panel(), self.setup.flag_gamut);
+            let panel = module.panel();
+            let flag = self.setup.flag_gamut;
             let uniform = SceneUniform::new(panel, &module.glass, &framing, &screen, flag);
             let texture = stage.shoot(uniform, framing.size_px);
             widgets::paint_texture(ui.painter(), texture, framing.rect);
 
-            let pointer = response.hover_pos().filter(|_| !response.dragged());
+            let pointer = if response.dragged() {
+                None
+            } else {
+                response.hover_pos()
+            };
             let pointed = pointer.and_then(|at| Probe::at(module, &framing, at));
             if let Some(probe) = &pointed {
                 probe.ring(ui, &framing);

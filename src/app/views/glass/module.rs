@@ -41,7 +41,9 @@ impl Module {
             module.conditions = conditions;
         }
         // Time passes first, or the dots would stand still under a stream, which changes every time.
-        if let Some(time_ms) = time_ms.filter(|_| !module.player.is_at_rest()) {
+        if !module.player.is_at_rest()
+            && let Some(time_ms) = time_ms
+        {
             module.player.advance(&module.glass, time_ms);
             changed = true;
         }

@@ -44,7 +44,8 @@ impl PolarPlot {
         let height = (ui.available_height() - 210.0).clamp(150.0, width);
         let (rect, response) =
             ui.allocate_exact_size(vec2(width, height), Sense::CLICK | Sense::DRAG);
-        let (centre, radius) = (rect.center(), height / 2.0 - MARGIN);
+        let centre = rect.center();
+        let radius = height / 2.0 - MARGIN;
         let at = |deg: DVec2| centre + vec2(deg.x as f32, -deg.y as f32) * radius / 90.0;
         let view_at = |pointer: Pos2| {
             let deg = (pointer - centre) * 90.0 / radius;
@@ -108,11 +109,13 @@ fn disc(glass: &Glass, side_px: usize) -> egui::ColorImage {
         .collect();
     let log_at = |pixel: DVec2| {
         let place = (pixel / side_px as f64 * last).min(DVec2::splat(last - 1e-6));
-        let (index, part) = (place.y as usize * SAMPLES + place.x as usize, place.fract());
+        let index = place.y as usize * SAMPLES + place.x as usize;
+        let part = place.fract();
         let along = |index: usize| egui::lerp(logs[index]..=logs[index + 1], part.x);
         egui::lerp(along(index)..=along(index + SAMPLES), part.y)
     };
-    let (contours, threshold) = (CONTOURS.map(f64::ln), glass.figures().viewing_contrast.ln());
+    let contours = CONTOURS.map(f64::ln);
+    let threshold = glass.figures().viewing_contrast.ln();
     let pixels = (0..side_px * side_px).map(|index| {
         let pixel = dvec2((index % side_px) as f64, (index / side_px) as f64) + 0.5;
         let log = log_at(pixel);
@@ -138,7 +141,8 @@ fn band(index: usize) -> Color32 {
 }
 
 fn graticule(painter: &Painter, disc: Rect) {
-    let (centre, font) = (disc.center(), FontId::proportional(10.0));
+    let centre = disc.center();
+    let font = FontId::proportional(10.0);
     let stroke = (1.0, Color32::from_white_alpha(36));
     painter.hline(disc.x_range(), centre.y, stroke);
     painter.vline(centre.x, disc.y_range(), stroke);
@@ -175,7 +179,8 @@ fn graticule(painter: &Painter, disc: Rect) {
 
 fn legend(ui: &mut Ui, threshold: f64) {
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 36.0), Sense::hover());
-    let (painter, font) = (ui.painter(), FontId::proportional(10.0));
+    let painter = ui.painter();
+    let font = FontId::proportional(10.0);
     let size = vec2(rect.width() / BANDS.len() as f32, 7.0);
     for index in 0..BANDS.len() {
         let swatch = Rect::from_min_size(rect.min + vec2(size.x * index as f32, 0.0), size);

@@ -36,8 +36,9 @@ impl Probe {
     /// Reads the glass under a point of the window, if there is any. The spot is the datasheet's,
     /// and shrinks with the zoom, down to one pixel.
     pub fn at(module: &Module, framing: &Framing, at: Pos2) -> Option<Self> {
-        let (centre_mm, frame, panel) =
-            (framing.on_glass(at)?, module.player.frame(), module.panel());
+        let centre_mm = framing.on_glass(at)?;
+        let frame = module.player.frame();
+        let panel = module.panel();
         let pitch_mm = 2.0 * half(panel.pixel_pitch_mm());
         let size = uvec2(frame.width(), frame.height()).as_dvec2();
         let centre = dvec2(centre_mm.x, -centre_mm.y) / pitch_mm + size / 2.0;
@@ -46,7 +47,8 @@ impl Probe {
         }
         let radius_mm = (panel.optical.spot_mm / 2.0 / framing.magnification)
             .min(WIDEST_SPOT_PIXELS / 2.0 * pitch_mm.min_element());
-        let (own, reach) = (centre.as_uvec2(), radius_mm / pitch_mm);
+        let own = centre.as_uvec2();
+        let reach = radius_mm / pitch_mm;
         let [first, last] =
             [centre - reach, centre + reach].map(|at| at.min(size - 1.0).as_uvec2());
         let spot = (first.y..=last.y)
@@ -105,7 +107,8 @@ pub fn caption(ui: &mut Ui, rect: Rect, module: &Module, probe: Option<&Probe>) 
         return;
     };
     let Reading { luminance, x, y } = probe.reading;
-    let (luminance, contrast) = (figures(luminance), figures(probe.contrast));
+    let luminance = figures(luminance);
+    let contrast = figures(probe.contrast);
     let text = if rect.width() < 340.0 {
         format!("{luminance} cd/m² {x:.3},{y:.3} CR {contrast}")
     } else {
@@ -114,7 +117,8 @@ pub fn caption(ui: &mut Ui, rect: Rect, module: &Module, probe: Option<&Probe>) 
     let size = if rect.width() < 260.0 { 10.0 } else { 12.0 };
     ui.label(RichText::new(text).font(FontId::monospace(size)))
         .on_hover_text("Simulated: the spot under the pointer, or in the middle of the view");
-    let ([column, row], [r, g, b]) = (probe.pixel, probe.levels);
+    let [column, row] = probe.pixel;
+    let [r, g, b] = probe.levels;
     let [h, v] = [probe.view.h_deg, probe.view.v_deg].map(|deg| deg.round() as i32);
     let spot = match probe.pixel_count {
         1 => "Pixel".to_owned(),
@@ -128,7 +132,8 @@ pub fn caption(ui: &mut Ui, rect: Rect, module: &Module, probe: Option<&Probe>) 
 }
 
 fn badges(ui: &mut Ui, module: &Module) {
-    let (conditions, optical) = (module.conditions, &module.panel().optical);
+    let conditions = module.conditions;
+    let optical = &module.panel().optical;
     let mut badges = Vec::new();
     let mut badge = |shown: bool, text: &str, colour: Color32, tip: &'static str| {
         badges.extend(shown.then(|| (text.to_owned(), colour, tip)));
@@ -138,9 +143,11 @@ fn badges(ui: &mut Ui, module: &Module) {
     badge(miswired, "Miswired", theme::BAD, tip);
     let tip = "Brightness, contrast, viewing angles and speed are a usual LCD's, and so are the colours unless an EDID gave them.";
     badge(optical.generic, "Generic optics", theme::CAUTION, tip);
-    let (worst, tip) = (conditions.sample == Sample::WorstCase, "Set under Setup");
+    let worst = conditions.sample == Sample::WorstCase;
+    let tip = "Set under Setup";
     badge(worst, "Worst case", theme::CAUTION, tip);
-    let (percent, lux) = (conditions.backlight_percent, conditions.room_lux);
+    let percent = conditions.backlight_percent;
+    let lux = conditions.room_lux;
     let backlight = format!("Backlight {percent:.0} %");
     badge(percent < 100.0, &backlight, theme::CAUTION, tip);
     badge(lux > 0.0, &format!("{lux:.0} lx"), theme::CAUTION, tip);

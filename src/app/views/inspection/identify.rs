@@ -39,7 +39,7 @@ fn entries(ui: &mut Ui, page: &Page, out: &mut Outbox) {
             form::cell(ui, 100.0, |ui| ui.label(label));
             form.add(ui, form::entry(text, width).hint_text(hint.to_owned()));
         });
-        let Some(lot) = open.verdict.lot.as_ref().filter(|_| label == "Lot code") else {
+        let ("Lot code", Some(lot)) = (label, &open.verdict.lot) else {
             continue;
         };
         ui.horizontal_wrapped(|ui| {
@@ -48,9 +48,8 @@ fn entries(ui: &mut Ui, page: &Page, out: &mut Outbox) {
                 Ok(lot) => ui.colored_label(theme::GOOD, lot.to_string()),
                 Err(cause) => ui.colored_label(theme::CAUTION, cause),
             };
-            if let Some(reason) = layout
-                .and_then(|layout| layout.reason())
-                .filter(|_| lot.is_ok())
+            if let Some(reason) = layout.and_then(|layout| layout.reason())
+                && lot.is_ok()
             {
                 widgets::badge(ui, "INFERRED", theme::CAUTION).on_hover_text(reason);
             }
@@ -92,7 +91,11 @@ fn received(ui: &mut Ui, form: &mut Form, open: &OpenRun, width: f32, out: &mut 
         let entry = form::entry(&mut text, width).hint_text("YYYY-MM-DD, optional");
         form.add_optional(ui, entry, "received")
     });
-    let fault = parse_date(&text).err().filter(|_| !text.trim().is_empty());
+    let fault = if text.trim().is_empty() {
+        None
+    } else {
+        parse_date(&text).err()
+    };
     if row.inner.changed() {
         out.push(InspectCommand::TypeReceived(text.clone()));
     }

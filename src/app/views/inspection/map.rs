@@ -12,7 +12,8 @@ use crate::workbench::inspection::OpenRun;
 const LOUPE_REACH: [i32; 2] = [19, 2];
 
 fn symbol(painter: &Painter, kind: Kind, at: Pos2, colour: Color32) {
-    let (square, stroke) = (Rect::from_center_size(at, Vec2::splat(7.0)), (1.5, colour));
+    let square = Rect::from_center_size(at, Vec2::splat(7.0));
+    let stroke = (1.5, colour);
     match kind.shape() {
         Shape::Dot if kind == Kind::BrightDot => painter.rect_filled(square, 0, colour),
         Shape::Dot => painter.rect(square, 0, Color32::BLACK, stroke, StrokeKind::Middle),
@@ -44,7 +45,8 @@ pub fn whole(
     crosshair: Option<Position>,
     room: Vec2,
 ) -> Option<Position> {
-    let (panel, area) = (&open.panel, open.panel.active_area_mm());
+    let panel = &open.panel;
+    let area = open.panel.active_area_mm();
     let area_mm = vec2(area.width as f32, area.height as f32);
     let scale = (room / area_mm).min_elem().max(0.01);
     let (rect, response) = ui.allocate_exact_size(area_mm * scale, Sense::CLICK | Sense::DRAG);
@@ -63,7 +65,8 @@ pub fn whole(
         StrokeKind::Inside,
     );
     if let Some(at) = crosshair {
-        let (centre, stroke) = (place(at.centre_mm(panel)), Stroke::new(1.0, theme::ACCENT));
+        let centre = place(at.centre_mm(panel));
+        let stroke = Stroke::new(1.0, theme::ACCENT);
         painter.hline(rect.x_range(), centre.y, stroke);
         painter.vline(centre.x, rect.y_range(), stroke);
     }
@@ -88,7 +91,8 @@ pub fn whole(
 
 /// Each dot in its own colour. Returns the one that was clicked.
 pub fn loupe(ui: &mut Ui, open: &OpenRun) -> Option<Position> {
-    let (panel, centre) = (&open.panel, open.search.at);
+    let panel = &open.panel;
+    let centre = open.search.at;
     let [across, down] = LOUPE_REACH;
     let counts = vec2((2 * across + 1) as f32, (2 * down + 1) as f32);
     let cell = vec2(1.0, 3.0) * (ui.available_width() / counts.x).floor();
@@ -113,9 +117,10 @@ pub fn loupe(ui: &mut Ui, open: &OpenRun) -> Option<Position> {
     symbols(&painter, open, place);
     let target = Rect::from_center_size(rect.center(), cell);
     painter.rect_stroke(target, 1, (1.5, theme::TEXT), StrokeKind::Outside);
-    let pointer = response
-        .interact_pointer_pos()
-        .filter(|_| response.clicked())?;
+    if !response.clicked() {
+        return None;
+    }
+    let pointer = response.interact_pointer_pos()?;
     let offset = ((pointer - rect.center()) / cell).round();
     Some(centre.moved(panel, offset.x as i32, offset.y as i32))
 }

@@ -22,7 +22,8 @@ pub fn show(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
 }
 
 fn position(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
-    let (search, last) = (&open.search, Position::last(&open.panel));
+    let search = &open.search;
+    let last = Position::last(&open.panel);
     let mut at = search.at;
     ui.horizontal(|ui| {
         ui.weak("Dot");
@@ -101,7 +102,8 @@ fn list(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
     ui.horizontal(|ui| {
         widgets::subheading(ui, &format!("Defects: {count}"));
         widgets::from_right(ui, |ui| {
-            let (can, symbol) = (open.search.can_restore(), icon::ARROW_U_UP_LEFT);
+            let can = open.search.can_restore();
+            let symbol = icon::ARROW_U_UP_LEFT;
             if widgets::icon_button(ui, can, symbol, "Bring back what was removed (U)") {
                 out.push(SearchCommand::Restore);
             }
@@ -138,7 +140,9 @@ fn list(ui: &mut Ui, open: &OpenRun, out: &mut Outbox) {
                     .map(|at| format!(" ({})", at.other_words(&open.panel)));
                 let details = format!("{position}{}\n{}", other.unwrap_or_default(), defect.note);
                 let row = ui.add(row.truncate()).on_hover_text(details.trim_end());
-                if let Some(at) = defect.at.filter(|_| row.clicked()) {
+                if row.clicked()
+                    && let Some(at) = defect.at
+                {
                     out.push(SearchCommand::PointAt(at));
                 }
                 let cross = egui::Button::new(icon::X).frame_when_inactive(false);

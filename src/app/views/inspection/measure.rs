@@ -12,7 +12,9 @@ use crate::workbench::InstrumentCommand;
 use crate::workbench::inspection::{BridgeState, ColdWarning, InspectCommand, RunFile};
 
 pub fn page(ui: &mut Ui, page: &Page, out: &mut Outbox) {
-    let (open, bridge, step) = (page.open, &page.bridge, page.open.run.step);
+    let open = page.open;
+    let bridge = &page.bridge;
+    let step = page.open.run.step;
     let mut form = Form::default();
     let side_width = (ui.available_width() * 0.32).clamp(230.0, 380.0);
     form::columns(ui, side_width, |ui, is_side| match (is_side, step) {
@@ -23,10 +25,8 @@ pub fn page(ui: &mut Ui, page: &Page, out: &mut Outbox) {
             if step == RunStep::WarmUp {
                 reading::backlight_row(ui, &mut form, open, out);
             }
-            if let Some(it) = open
-                .verdict
-                .finding(UNIFORMITY_ID)
-                .filter(|_| step == RunStep::Brightness)
+            if let Some(it) = open.verdict.finding(UNIFORMITY_ID)
+                && step == RunStep::Brightness
             {
                 ui.weak(format!("Uniformity {}: {}.", it.found, it.note));
             }
@@ -164,7 +164,8 @@ fn points(ui: &mut Ui, panel: &Panel) {
     let shape = vec2(area.width as f32, area.height as f32);
     let size = shape * (ui.available_width() / shape.max_elem());
     let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
-    let (painter, ink) = (ui.painter(), Color32::from_gray(0x20));
+    let painter = ui.painter();
+    let ink = Color32::from_gray(0x20);
     painter.rect_filled(rect, 2, Color32::from_gray(0xc8));
     for (number, point) in (1..).zip(panel.optical.measuring_points.value()) {
         let centre = rect.min + vec2(point.x as f32, point.y as f32) * size;

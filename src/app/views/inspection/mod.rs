@@ -63,7 +63,8 @@ impl TabView for InspectionView {
 
     fn place_focus(&mut self, context: &egui::Context, bench: &Workbench) {
         let cue = bench.focus_cue();
-        if std::mem::replace(&mut self.cue_count, cue.count) != cue.count {
+        if self.cue_count != cue.count {
+            self.cue_count = cue.count;
             context.memory_mut(egui::Memory::stop_text_input);
             if cue.is_for_entry {
                 form::focus(context, 0);

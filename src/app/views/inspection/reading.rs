@@ -30,7 +30,11 @@ pub fn row(ui: &mut Ui, form: &mut Form, open: &OpenRun, quantity: Quantity, out
     let failed = findings.iter().find(|it| it.outcome == Outcome::Fail);
     let query = open.run.query(panel, quantity);
     let is_in_doubt = query.as_ref().is_some_and(|query| query.blocks_pass);
-    let judged = failed.or(findings.first().filter(|_| !is_in_doubt));
+    let judged = if is_in_doubt {
+        failed
+    } else {
+        failed.or(findings.first())
+    };
     let entry = ui
         .horizontal(|ui| {
             form::cell(ui, LABEL_WIDTH, |ui| ui.label(quantity.label()));
@@ -67,7 +71,8 @@ pub fn row(ui: &mut Ui, form: &mut Form, open: &OpenRun, quantity: Quantity, out
         (_, None) => {}
     }
     // Every number is far from typical until its last digit has been typed.
-    if let Some(query) = query.filter(|_| !entry.has_focus())
+    if !entry.has_focus()
+        && let Some(query) = query
         && ask(ui, &query)
     {
         out.push(InspectCommand::Confirm(quantity));
@@ -146,7 +151,8 @@ fn badge(ui: &mut Ui, finding: &Finding) {
 
 /// The limits, over the typical value.
 fn limits(ui: &mut Ui, panel: &Panel, quantity: Quantity) {
-    let (limits, reason) = (quantity.limits(panel), quantity.reason(panel));
+    let limits = quantity.limits(panel);
+    let reason = quantity.reason(panel);
     let range = match (limits.min, limits.max) {
         _ if quantity == Quantity::OutsideFaults => Some("none allowed".to_owned()),
         (None, None) => None,

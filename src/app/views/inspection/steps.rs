@@ -102,8 +102,10 @@ fn progress(page: &Page, step: RunStep) -> (&'static str, Color32) {
 }
 
 fn heading(ui: &mut Ui, page: &Page) {
-    let (open, bridge) = (page.open, &page.bridge);
-    let (step, panel) = (open.run.step, &open.panel);
+    let open = page.open;
+    let bridge = &page.bridge;
+    let step = open.run.step;
+    let panel = &open.panel;
     ui.horizontal(|ui| {
         ui.label(RichText::new(step.title()).font(theme::bold(18.0)));
         if bridge.pattern.is_some() && page.bench.instruments().acquisition().is_none() {
@@ -147,7 +149,8 @@ fn pattern_state(bridge: &BridgeState) -> (Color32, &'static str) {
 }
 
 fn footer(ui: &mut Ui, page: &Page, out: &mut Outbox) {
-    let (open, step) = (page.open, page.open.run.step);
+    let open = page.open;
+    let step = page.open.run.step;
     let back = egui::Button::new(format!("{} Back", icon::CARET_LEFT));
     if ui
         .add_enabled(open.previous_step().is_some(), back)

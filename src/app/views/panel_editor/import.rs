@@ -106,8 +106,10 @@ fn source(
 }
 
 fn timing_list(ui: &mut Ui, importing: &Importing) -> Option<ImportCommand> {
-    let (titles, taken) = (importing.titles(), importing.title());
-    let (id, mut picked) = (ui.id().with("search"), None);
+    let titles = importing.titles();
+    let taken = importing.title();
+    let id = ui.id().with("search");
+    let mut picked = None;
     let mut search: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
     if titles.len() > SHORT_LIST {
         widgets::wide_field(ui, "Search", |ui| {
@@ -139,13 +141,15 @@ fn timing_list(ui: &mut Ui, importing: &Importing) -> Option<ImportCommand> {
 
 fn findings(ui: &mut Ui, imported: &Imported, before: Choices) -> Option<ImportCommand> {
     let Imported { import, panel } = imported;
-    let (mode, mut choices) = (VideoMode::of(panel)?, before);
+    let mode = VideoMode::of(panel)?;
+    let mut choices = before;
     widgets::subheading(ui, &format!("Read from {}", import.source));
     for part in TimingPart::ALL {
         widgets::wide_field(ui, &capitalised(part.name()), |ui| {
             let assumption = panel.assumption(part);
             let mut offered = choices;
-            let (start, bits) = (ui.cursor().left(), panel.pixels.bits_per_dot);
+            let start = ui.cursor().left();
+            let bits = panel.pixels.bits_per_dot;
             let is_changed = control(ui, part, &mode, bits, &mut offered);
             ui.add_space((start + CONTROL_WIDTH - ui.cursor().left()).max(0.0));
             if let Some(reason) = assumption {
@@ -186,7 +190,8 @@ fn control(
         control(choice.insert(shown));
         *choice != Some(shown)
     }
-    let (id, axes) = (part.name(), mode.axes());
+    let id = part.name();
+    let axes = mode.axes();
     match part {
         TimingPart::Clock => edit(&mut choices.clock_mhz, mode.clock_mhz, |mhz| {
             number(ui, mhz, 0.001..=4000.0, Unit::MHZ);
@@ -194,7 +199,9 @@ fn control(
         }),
         TimingPart::Line | TimingPart::Frame => {
             let axis = axes[usize::from(part == TimingPart::Frame)];
-            let (sync, back, front) = (axis.sync, axis.back_porch, axis.front_porch);
+            let sync = axis.sync;
+            let back = axis.back_porch;
+            let front = axis.front_porch;
             ui.label(format!("sync {sync}, back {back}, front {front}"));
             false
         }

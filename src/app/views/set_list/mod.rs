@@ -48,7 +48,8 @@ impl SetList {
 
     fn steps(&mut self, ui: &mut Ui, document: &Document, out: &mut Outbox) {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let (count, selected) = (document.steps().len(), document.selected());
+        let count = document.steps().len();
+        let selected = document.selected();
         egui::ScrollArea::vertical()
             .auto_shrink(false)
             .animated(false)

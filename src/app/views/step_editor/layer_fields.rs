@@ -13,7 +13,8 @@ use crate::pattern::{Layer, Length, Pattern};
 
 /// Shows the controls of the step's layer at `index`.
 pub fn show(ui: &mut Ui, layer: &mut Layer, index: usize, panel: &Panel, out: &mut Outbox) {
-    let (pixels, bits) = (panel.pixels, panel.level_bits());
+    let pixels = panel.pixels;
+    let bits = panel.level_bits();
     let colour = |ui: &mut Ui, color| {
         field(ui, "Colour", |ui| parameters::color(ui, color, bits));
     };

@@ -173,7 +173,8 @@ impl LayersEditor {
             if row.has_focus() && ui.input(|input| input.key_pressed(egui::Key::Delete)) {
                 out.push(StepEdit::Layer(LayerEdit::Remove(index)));
             }
-            if index == self.selected && std::mem::replace(&mut self.revealed, index) != index {
+            if index == self.selected && self.revealed != index {
+                self.revealed = index;
                 row.scroll_to_me(None);
             }
         }

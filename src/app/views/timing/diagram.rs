@@ -72,7 +72,8 @@ fn tft(scan: TftScan) -> [Period; 2] {
             ],
         }
     };
-    let (clocks, lines) = (scan.horizontal.total(), scan.vertical.total());
+    let clocks = scan.horizontal.total();
+    let lines = scan.vertical.total();
     [
         period(
             format!("A line: {clocks} clocks, {line_us:.2} µs"),
@@ -96,7 +97,8 @@ fn tft(scan: TftScan) -> [Period; 2] {
 
 fn stn(scan: StnScan, load_clocks: u32) -> [Period; 2] {
     use Doing::{Data, High, Low, Pulses};
-    let (clocks, lines) = (scan.clocks_per_line(), u32::from(scan.height) / 2);
+    let clocks = scan.clocks_per_line();
+    let lines = u32::from(scan.height) / 2;
     let frame_ms = 1e6 / f64::from(scan.refresh_millihz);
     let line = Period {
         title: format!(
@@ -137,7 +139,8 @@ impl Period {
             self.signals.len() as f32 * ROW_HEIGHT + LABEL_HEIGHT,
         );
         let (area, _) = ui.allocate_exact_size(size, Sense::hover());
-        let (painter, font) = (ui.painter(), FontId::proportional(11.0));
+        let painter = ui.painter();
+        let font = FontId::proportional(11.0);
         let spans = self.spans(Rangef::new(area.left() + NAME_WIDTH, area.right()));
         for (&(name, length), span) in self
             .parts

@@ -24,7 +24,7 @@ impl Export {
                 let is_open = self.open.is_some_and(|open| open.name == form.name);
                 let button = egui::Button::new(form.label).selected(is_open);
                 if ui.add(button).clicked() {
-                    self.open = Some(form).filter(|_| !is_open);
+                    self.open = if is_open { None } else { Some(form) };
                     has_opened = true;
                 }
             }

@@ -21,7 +21,8 @@ pub struct TimingView {
 
 impl TabView for TimingView {
     fn show(&mut self, ui: &mut Ui, bench: &Workbench, out: &mut Outbox) {
-        let (panel, profile) = (bench.panel(), bench.connection().profile());
+        let panel = bench.panel();
+        let profile = bench.connection().profile();
         self.trial.take_if(|trial| !trial.is_of(panel));
         let trial = self.trial.get_or_insert_with(|| Trial::new(panel));
         let report = trial.timing.report(&profile, panel);
