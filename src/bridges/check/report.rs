@@ -103,7 +103,7 @@ impl TimingReport {
         let sentence = self.on_bridge();
         match (self.bridge, profile.depth_note(panel)) {
             (Ok(_), Some(note)) => format!("{sentence} {note}"),
-            (Err(_), _) if able.storage != profile.storage && able.plan(panel).is_ok() => {
+            (Err(_), _) if able.product != profile.product && able.plan(panel).is_ok() => {
                 format!(
                     "{sentence} A {} can.",
                     able.product.trim_start_matches("panelbench ")
