@@ -31,7 +31,7 @@ pub struct Stream {
     target: Target,
     #[command(flatten)]
     panel: PanelChoice,
-    /// Concatenated PPM, Y4M, GIF, APNG or raw RGB24: a file, a named pipe, or `-` for standard input
+    /// PPM, JPEG or PNG pictures one after another, Y4M, GIF, APNG, animated WebP or raw pixels: a file, a named pipe, or `-` for standard input
     #[arg(value_name = "FILE|-")]
     stream: PathBuf,
     #[command(flatten)]

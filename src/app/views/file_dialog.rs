@@ -190,7 +190,11 @@ fn title_and_kind(purpose: &FilePurpose) -> (&'static str, FileKind) {
             "Open a stream",
             kind(
                 "Films",
-                &[FILM_EXTENSIONS, &["ppm", "pnm", "gif", "png", "apng"]].concat(),
+                &[
+                    FILM_EXTENSIONS,
+                    &["ppm", "pnm", "gif", "png", "apng", "webp"],
+                ]
+                .concat(),
             ),
         ),
         FilePurpose::OpenPanel => (
