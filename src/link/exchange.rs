@@ -53,9 +53,7 @@ const STUCK_AFTER: Duration = Duration::from_secs(120);
 /// Between repeats of a request that is under way: a quarter of a refresh.
 const BUSY_PAUSE: Duration = Duration::from_millis(4);
 
-/// A port that talks in words has no password left to ask for. A bridge that follows its banner
-/// starts within the first time, and none follows a prompt, which is given the second.
-const AFTER_BANNER: Duration = Duration::from_secs(12);
+/// No bridge follows a prompt, which nobody can answer through the link.
 const AFTER_PROMPT: Duration = Duration::from_secs(3);
 /// A request that gets no answer, while this many packets are damaged, has met no mere silence.
 const GARBLED_AFTER: u64 = 5;
@@ -244,25 +242,24 @@ impl Exchange {
             }
         }
         let port = self.port.clone();
-        let cause = if let Some(words) = self.noise.words() {
-            format!("no bridge answers, and the port says “{words}”")
-        } else if self.noise.damaged_packets >= damaged_before + GARBLED_AFTER {
-            "the requests or their replies are garbled, however often they are repeated; check the cable and the baud rate, and that no terminal on the way turns LF into CR LF".to_owned()
-        } else {
-            return Err(LinkError::Silent { port });
-        };
-        Err(LinkError::Unusable { port, cause })
+        if let Some(words) = self.noise.words() {
+            let cause = format!("no bridge answers, and the port says “{words}”");
+            return Err(LinkError::Unusable { port, cause });
+        }
+        if self.noise.damaged_packets >= damaged_before + GARBLED_AFTER {
+            let cause = "the requests or their replies are garbled, however often they are repeated; check the cable and the baud rate, and that no terminal on the way turns LF into CR LF".to_owned();
+            return Err(LinkError::Lost { port, cause });
+        }
+        Err(LinkError::Silent { port })
     }
 
     /// When a port that was last `heard_at` is given up on.
     fn silent_at(&self, heard_at: Duration) -> Duration {
         let patient_until = heard_at + self.patience.silent_after;
-        match self.noise.words() {
-            Some(words) if words.ends_with([':', '$', '#', '>']) => {
-                patient_until.min(self.read_words_at + AFTER_PROMPT)
-            }
-            Some(_) => patient_until.min(self.read_words_at + AFTER_BANNER),
-            None => patient_until,
+        if self.noise.is_at_prompt() {
+            patient_until.min(self.read_words_at + AFTER_PROMPT)
+        } else {
+            patient_until
         }
     }
 

@@ -40,12 +40,23 @@ impl Noise {
         if self.sound_packets > 0 {
             return None;
         }
-        let text = String::from_utf8_lossy(&self.words).replace(char::is_control, " ");
-        // A terminal echoes a request's first byte as this.
-        let text = text.split("^@").next().unwrap_or_default();
+        let text = self.text().replace(char::is_control, " ");
         let words: Vec<_> = text.split_whitespace().collect();
         let is_word = |word: &&str| word.len() > 2 && word.is_ascii();
         words.iter().any(is_word).then(|| words.join(" "))
+    }
+
+    /// Whether the port's words end in a login's or a shell's prompt, and not in a whole line.
+    pub fn is_at_prompt(&self) -> bool {
+        let text = self.text();
+        let text = text.trim_end_matches(' ');
+        self.sound_packets == 0 && (text.ends_with("login:") || text.ends_with(['$', '#', '>']))
+    }
+
+    fn text(&self) -> String {
+        let text = String::from_utf8_lossy(&self.words);
+        // A terminal echoes a request's first byte as this.
+        text.split("^@").next().unwrap_or_default().to_owned()
     }
 
     /// The warning about a link that works, but only by repeating much.
@@ -61,6 +72,21 @@ impl Noise {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_prompt_is_told_from_a_banner() {
+        for (said, is_prompt) in [
+            ("Debian 12\r\nboard login: ", true),
+            ("pi@board:~ $ ^@^DQ", true),
+            ("#### Welcome ####\n", false),
+            ("Last login:\r\n", false),
+            ("Connecting to the board: ", false),
+        ] {
+            let mut noise = Noise::default();
+            noise.hear(said.as_bytes());
+            assert_eq!(noise.is_at_prompt(), is_prompt, "{said:?}");
+        }
+    }
 
     #[test]
     fn damage_is_warned_of_from_five_packets_and_one_in_a_hundred() {

@@ -305,7 +305,8 @@ fn state_words(bench: &Workbench) -> (Color32, String) {
 /// What the bar has room for, with the way out first.
 fn in_brief(error: &LinkError) -> String {
     let text = match error {
-        LinkError::Missing { .. } | LinkError::NoBridge | LinkError::Lost { .. } => {
+        LinkError::Lost { cause, .. } => return format!("The link was lost: {cause}"),
+        LinkError::Missing { .. } | LinkError::NoBridge => {
             "Waiting for the bridge to be plugged in"
         }
         LinkError::Silent { .. } => "No bridge answers on this port; still trying",

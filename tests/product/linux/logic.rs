@@ -348,5 +348,7 @@ fn a_link_that_damages_every_long_packet_is_called_garbled_and_not_silent() {
             .show(&panel, &snow, 0)
             .unwrap_err();
         assert!(error.to_string().contains("are garbled"), "{error}");
+        // A stream waits out a loss, as it must a burst of noise.
+        assert!(matches!(error, LinkError::Lost { .. }));
     }
 }
