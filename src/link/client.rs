@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use super::command::is_command;
 use super::exchange::{Exchange, GiveUp, Patience};
 use super::upload::{Uploader, done};
-use super::{Clock, Fingerprint, LinkError, Swap, Transport, ports};
+use super::{Clock, Fingerprint, Levels, LinkError, Swap, Transport, ports};
 use crate::bridges::{GaveUp, Profile, Stored, Violation};
 use crate::panel::Panel;
 use crate::pattern::FrameLoop;
@@ -42,8 +42,10 @@ pub struct Client {
     identity: Identity<String>,
     profile: Profile,
     usb_serial: Option<String>,
-    /// It has been asked for power at least once.
-    has_powered: bool,
+    /// What the bridge was last told about its panel.
+    configured: Option<Config>,
+    /// The levels that were last set, which a bridge forgets when it is reset.
+    levels: Levels,
     /// The connector of a Linux bridge that was given pictures, as it was then, until `power_off`.
     lit: Option<Connector>,
     /// As of the last status.
@@ -125,7 +127,8 @@ impl Client {
             exchange,
             identity,
             usb_serial,
-            has_powered: false,
+            configured: None,
+            levels: Levels::default(),
             lit: None,
             health: None,
             ambient_c: None,
@@ -276,6 +279,8 @@ impl Client {
     pub fn power_off(&mut self) -> Result<(), LinkError> {
         self.held = None;
         self.lit = None;
+        // The next module may need another voltage.
+        self.levels.vcont_mv = None;
         tracing::info!("power: off is asked for");
         self.command(Request::PowerOff)?;
         tracing::info!("power: the bridge is off");
@@ -284,12 +289,16 @@ impl Client {
 
     /// Sets the backlight from 0 (off) to 100.
     pub fn set_backlight(&mut self, percent: u8) -> Result<(), LinkError> {
-        self.command(Request::Backlight { percent })
+        self.command(Request::Backlight { percent })?;
+        self.levels.backlight_percent = Some(percent);
+        Ok(())
     }
 
     /// Sets the contrast voltage of the configured panel.
     pub fn set_vcont(&mut self, vcont_mv: u16) -> Result<(), LinkError> {
-        self.command(Request::Contrast { vcont_mv })
+        self.command(Request::Contrast { vcont_mv })?;
+        self.levels.vcont_mv = Some(vcont_mv);
+        Ok(())
     }
 
     /// Brings `panel` up if need be, and shows `frames`, which must have been rendered for it.
@@ -335,13 +344,14 @@ impl Client {
             Some(held) => held.achieved,
             None => {
                 self.check_unswapped()?;
-                self.configure(config)?
+                let achieved = self.configure(config)?;
+                self.restore_levels(config)?;
+                achieved
             }
         };
         self.check_timing(panel, achieved)?;
         let stored = store(&self.profile)?;
         if held.is_none() {
-            self.has_powered = true;
             if self.profile.switches_supplies {
                 for step in panel.power.value() {
                     tracing::info!("power: the bridge is to switch {step:?}");
@@ -389,8 +399,8 @@ impl Client {
 
     /// A cable can be moved with no break in the link, as at the far end of a serial adapter. So
     /// before power is given again, the bridge and its display must be the ones that had it.
-    fn check_unswapped(&mut self) -> Result<(), LinkError> {
-        if !self.has_powered {
+    pub(super) fn check_unswapped(&mut self) -> Result<(), LinkError> {
+        if self.configured.is_none() {
             return Ok(());
         }
         let (identity, profile) = greet(&mut self.exchange, &|| false)?;
@@ -405,6 +415,29 @@ impl Client {
             Some(swap) => Err(swap.refusal(self.port())),
             None => Ok(()),
         }
+    }
+
+    /// Takes note that the bridge has `config`. If it had one before, it may have been reset since,
+    /// so the panel must not come up at other levels than were set.
+    fn restore_levels(&mut self, config: Config) -> Result<(), LinkError> {
+        let Some(before) = self.configured.replace(config) else {
+            return Ok(());
+        };
+        if before != config {
+            self.levels.vcont_mv = None;
+        }
+        if let Some(percent) = self.levels.backlight_percent {
+            self.set_backlight(percent)?;
+        }
+        if let Some(mv) = self.levels.vcont_mv {
+            self.set_vcont(mv)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `status` lacks the panel that this bridge was told of, as after a reset or a swap.
+    pub(super) fn has_forgotten_panel(&self, status: &Status) -> bool {
+        self.configured.is_some() && self.configured != status.panel.map(|(config, _)| config)
     }
 
     /// The connector on which a Linux bridge has its display on.

@@ -367,6 +367,9 @@ impl Session {
 /// Sets each of the `levels` that the bridge does not have. Returns its status with them.
 fn hold_levels(client: &mut Client, levels: Levels) -> Result<Status, LinkError> {
     let mut status = client.status()?;
+    if levels != Levels::default() && client.has_forgotten_panel(&status) {
+        client.check_unswapped()?;
+    }
     if let Some(percent) = levels.backlight_percent
         && status.backlight_percent != percent
     {

@@ -225,10 +225,12 @@ fn another_bridge_gets_neither_power_nor_levels_until_the_user_asks_anew() {
 #[test]
 fn a_cable_that_is_moved_with_no_break_in_the_link_powers_no_other_bridge() {
     let mut rig = Rig::live();
+    rig.act(BridgeCommand::SetBacklight { percent: 30 });
     rig.bridge().move_cable_to(Device::real(100_000));
     rig.settle();
     rig.act(SetCommand::Next);
     assert_eq!(rig.bridge().take_power_ups(), []);
+    assert_eq!(rig.bridge().backlight_percent(), Some(100));
     rig.assert_notice(Severity::Error, "100000 bytes");
 }
 

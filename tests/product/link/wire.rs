@@ -140,3 +140,20 @@ fn a_loop_that_is_too_long_or_far_too_large_is_refused_without_drawing_it_all() 
     );
     assert!(footprint_bytes(&panel, &noise_loop(1024)) > PICO_STORE_BYTES);
 }
+
+#[test]
+fn a_bridge_that_is_reset_with_no_break_in_the_link_comes_up_at_the_levels_that_were_set() {
+    let cable = Cable::sound();
+    let mut client = cable.client();
+    let panel = panel(STN);
+    client.set_backlight(10).unwrap();
+    client.show(&panel, &render(&panel, "red"), 0).unwrap();
+    client.set_vcont(26_500).unwrap();
+    cable.line().reset_bridge();
+    client.show(&panel, &render(&panel, "blue"), 0).unwrap();
+    let status = cable.line().sim.status();
+    assert_eq!(
+        (status.backlight_percent, status.vcont_mv),
+        (10, Some(26_500))
+    );
+}
