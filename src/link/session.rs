@@ -16,6 +16,7 @@ use crate::pattern::Picture;
 const LONG_UPLOAD: Duration = Duration::from_millis(100);
 /// Two of the current sensor's conversions, and two of the bridge's looks at it.
 const SUPPLY_SETTLING: Duration = Duration::from_millis(250);
+const WATCH_INTERVAL: Duration = Duration::from_secs(2);
 /// The bridge powers down this long after the last heartbeat.
 const IDLE_OFF_S: u32 = 60;
 
@@ -43,6 +44,8 @@ pub struct Session {
     /// The checksum of the last picture that was confirmed, until that is known to have gone.
     confirmed: Option<u32>,
     confirmed_at: Duration,
+    /// When a Linux bridge's connectors were last listed. `None` if a picture has gone since.
+    watched_at: Option<Duration>,
     /// This session has given the panel power, and so takes it away when it ends.
     has_powered: bool,
     is_off_owed: bool,
@@ -67,6 +70,7 @@ impl Session {
             goal: None,
             confirmed: None,
             confirmed_at: Duration::ZERO,
+            watched_at: Some(Duration::ZERO),
             has_powered: false,
             is_off_owed: false,
             is_streamed: false,
@@ -167,12 +171,14 @@ impl Session {
         }
         self.report.sending = false;
         self.report.on_panel = None;
+        self.watched_at = None;
         self.report.error = Some(error);
     }
 
     fn lose_picture(&mut self) {
         if self.confirmed.is_some() {
             self.details.breaks += 1;
+            self.watched_at = None;
         }
         self.confirmed = None;
         self.report.on_panel = None;
@@ -238,18 +244,29 @@ impl Session {
 
     /// Gives back a Linux bridge's display if that has been swapped.
     fn watch_display(&mut self) -> Result<(), LinkError> {
-        // A stream has no time to spare, and its next frame is refused if the display has gone.
-        // An idle board is left alone, since listing its connectors opens its card.
-        let is_flowing = self.is_streamed && self.report.on_panel.is_some();
-        let is_idle = self.wanted_picture().is_none() && !self.report.is_powered();
-        if is_flowing || is_idle {
+        if !self.is_watch_due() {
             return Ok(());
         }
+        self.watched_at = Some(self.clock.now());
         if let Some(swap) = self.link.watch_display()? {
             self.note_swap(swap);
             self.is_off_owed = true;
         }
         Ok(())
+    }
+
+    /// Listing the connectors opens the board's card, and may hold a loop up. So it is done when a
+    /// picture has gone or is to come. A bridge watches its own connector in between; for a
+    /// released one, which does not, they are also listed now and then under a still picture.
+    fn is_watch_due(&self) -> bool {
+        let Some(picture) = &self.report.on_panel else {
+            return self.watched_at.is_none() || self.wanted_picture().is_some();
+        };
+        let is_still = !self.is_streamed && picture.frames.picture_count() == 1;
+        is_still
+            && self
+                .watched_at
+                .is_none_or(|at| self.clock.now() >= at + WATCH_INTERVAL)
     }
 
     /// Holds the bridge at `levels`, and takes its state into the report.

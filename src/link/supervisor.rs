@@ -81,6 +81,17 @@ impl<C: Connect> Supervisor<C> {
         }
         let found = (self.connect)(give_up).and_then(|mut client| {
             let bridge = client.fingerprint()?;
+            // A board that has just started may answer before its display's driver is loaded.
+            if let Some(before) = &self.bridge
+                && before.identity == bridge.identity
+                && !before.connectors.is_empty()
+                && bridge.connectors.is_empty()
+            {
+                return Err(LinkError::Unusable {
+                    port: self.port.clone(),
+                    cause: "the board answers, but has no display yet".to_owned(),
+                });
+            }
             Ok((client, bridge))
         });
         let (client, bridge) = found.inspect_err(|error| self.back_off(error))?;

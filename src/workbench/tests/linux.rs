@@ -23,6 +23,9 @@ pub struct Monitor {
     is_unwatched: bool,
 }
 
+/// In place of an EDID: the board has not yet loaded its driver.
+const NO_DRIVER: &str = "no driver";
+
 type Plug = Arc<Mutex<Option<&'static str>>>;
 
 impl Monitor {
@@ -57,6 +60,9 @@ impl Display for Monitor {
     fn connectors(&mut self) -> Result<Vec<Connector>, String> {
         let mut connector = Connector::default();
         let edid = *self.edid.lock().unwrap();
+        if edid == Some(NO_DRIVER) {
+            return Err("the board has no display".to_owned());
+        }
         connector.name = "HDMI-A-1".to_owned();
         connector.is_connected = edid.is_some();
         connector.edid = edid.unwrap_or_default().into();
@@ -157,6 +163,9 @@ fn a_display_that_is_unplugged_or_replaced_ends_the_picture_and_live() {
             let mut rig = monitor.live();
             assert!(is_on_panel(&rig));
             *plug.lock().unwrap() = edid;
+            if is_unwatched {
+                rig.wait(Duration::from_secs(2));
+            }
             rig.settle();
             assert!(!is_on_panel(&rig) && !rig.bench.connection().is_live());
             rig.assert_notice(Severity::Error, reason);
@@ -183,8 +192,11 @@ fn a_lost_board_keeps_its_limits_and_gets_its_picture_back_only_with_the_same_di
         );
 
         let monitor = Monitor::new();
-        *monitor.edid.lock().unwrap() = Some(edid);
+        let plug = monitor.edid.clone();
+        *plug.lock().unwrap() = Some(NO_DRIVER);
         rig.bridge().replug(monitor.on_a_board());
+        rig.settle();
+        *plug.lock().unwrap() = Some(edid);
         rig.settle();
         assert_eq!(rig.bridge().powered().is_some(), comes_back);
     }
