@@ -3,6 +3,7 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -23,7 +24,7 @@ const LOG_PERIOD: Duration = Duration::from_secs(2);
 /// A second signal within this time is the first again: `timeout` sends each twice.
 const ECHO: Duration = Duration::from_millis(200);
 
-static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 #[derive(Args)]
 pub struct Stream {
@@ -67,7 +68,10 @@ pub fn stream(stream: &Stream) -> Result<(), Failure> {
         connect,
     )?;
     let flags = drive.clone();
-    sender.prepare_with(move |client| flags.prepare(client))?;
+    sender.prepare_with(move |client| {
+        client.heed(IS_STOPPED.clone());
+        flags.prepare(client)
+    })?;
     sender.set_vcont(vcont_mv);
     let mut warnings = Warnings::before_power(sender.client()?, &panel);
     let shown = play(&mut sender, &panel, &mut warnings).map_err(explained)?;

@@ -156,6 +156,11 @@ impl Client {
         self.uploader.is_streaming = is_streaming;
     }
 
+    /// Once `stop` is set, work that the bridge answers is finished, but silence is not waited out.
+    pub(crate) fn heed(&mut self, stop: Arc<AtomicBool>) {
+        self.exchange.stop = stop;
+    }
+
     /// Who the bridge is.
     pub fn identity(&self) -> &Identity<String> {
         &self.identity

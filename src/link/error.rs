@@ -49,7 +49,7 @@ pub enum LinkError {
         .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
     )]
     OutOfSpecification(Vec<Violation>),
-    #[error("cancelled")]
+    #[error("it was stopped before the bridge had answered")]
     Cancelled,
     #[error("the loop has {frames} frames, and a bridge plays at most {MAX_FRAMES}")]
     TooManyFrames { frames: u32 },

@@ -53,6 +53,8 @@ const STUCK_AFTER: Duration = Duration::from_secs(120);
 /// Between repeats of a request that is under way: a quarter of a refresh.
 const BUSY_PAUSE: Duration = Duration::from_millis(4);
 
+/// A long packet at 115,200 baud is answered within this time, so a stop does not cut it short.
+const AFTER_STOP: Duration = Duration::from_millis(1500);
 /// No bridge follows a prompt, which nobody can answer through the link.
 const AFTER_PROMPT: Duration = Duration::from_secs(3);
 /// A request that gets no answer, while this many packets are damaged, has met no mere silence.
@@ -86,6 +88,8 @@ pub struct Exchange {
     read_words_at: Duration,
     /// While this is set, every call ends as [`LinkError::Cancelled`].
     cancel: Arc<AtomicBool>,
+    /// While this is set, a bridge that falls silent is not waited for, and the call ends likewise.
+    pub stop: Arc<AtomicBool>,
     pub bytes_written: u64,
     pub noise: Noise,
 }
@@ -115,6 +119,7 @@ impl Exchange {
             read_words_at: clock.now(),
             clock,
             cancel,
+            stop: Arc::default(),
             bytes_written: 0,
             noise: Noise::default(),
         }
@@ -224,7 +229,8 @@ impl Exchange {
             if self.clock.now() > stuck_at {
                 return Err(LinkError::Stuck);
             }
-            if give_up() {
+            let is_overdue = self.clock.now() > heard_at + AFTER_STOP;
+            if give_up() || is_overdue && self.stop.load(Ordering::Relaxed) {
                 return Err(LinkError::Cancelled);
             }
             let heard = self.turn(&[self.sequence], |_, reply| judge(reply))?;

@@ -246,6 +246,7 @@ impl<O: Operator> Sitting<O> {
 
     fn prepare(&mut self) -> Result<(), LinkError> {
         let client = self.link.client()?;
+        client.heed(self.station.cancel.clone());
         self.operator.prepare(client)?;
         client.set_ambient(self.ambient_c);
         Ok(())

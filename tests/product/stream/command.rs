@@ -227,3 +227,33 @@ fn what_cannot_be_streamed_is_refused_with_the_way_out() {
     assert_eq!(counts(&report), [2, 2, 0, 1]);
     assert_fails(home, "--reduce", 2, "--stream");
 }
+
+#[test]
+fn ctrl_c_ends_a_stream_whose_bridge_has_hung_without_waiting_for_it() {
+    let rig = Rig::with_flags(&["--linux", "640x480"]);
+    let signal = |name: &str, process: &Process| {
+        let kill = format!("kill -{name} {}", process.0.id());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
+    };
+    let mut stream = start(rig.home(), "--log a.log -", Stdio::piped());
+    let mut pipe = stream.0.stdin.take().unwrap();
+    pipe.write_all(&ppm(&interface(1))).unwrap();
+    rig.wait_for("the first frame", &interface(1));
+    signal("STOP", &rig.bridge);
+    eventually("a request with no reply", || {
+        let log = std::fs::read_to_string(rig.home().join("a.log")).unwrap();
+        log.contains("no reply").then_some(())
+    });
+    signal("INT", &stream);
+    let said = std::io::read_to_string(stream.0.stderr.take().unwrap()).unwrap();
+    assert!(
+        said.contains("was stopped before") && !said.contains("silent"),
+        "{said}"
+    );
+}
