@@ -69,7 +69,8 @@ impl<F: FnMut(&str) -> bool> Operator for Asking<F> {
 
 impl Measurement {
     /// Powers `panel` up through the bridge on `port`, takes a quick sweep at its centre with the
-    /// colorimeter `meter`, and powers it down. Both are named as on the command line.
+    /// colorimeter `meter`, and powers it down. Both are named as on the command line. A Linux
+    /// bridge only gives its display back, and its board may go on powering the panel.
     ///
     /// A meter may need the operator, as for a calibration. `ask` is then given its request, and
     /// returns true once that is done, or false to stop.

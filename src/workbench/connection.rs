@@ -13,7 +13,9 @@ use bridge_core::message::Power;
 
 use super::Workbench;
 use crate::bridges::{MAY_HAVE_POWER, Profile};
-use crate::link::{Check, Details, Levels, LinkError, Report, Swap, Terms, Worker, scan_faults};
+use crate::link::{
+    Check, Details, Levels, LinkError, Report, Swap, Terms, Worker, is_ssh, scan_faults,
+};
 use crate::names::capitalised;
 use crate::panel::Panel;
 use crate::pattern::Picture;
@@ -169,9 +171,13 @@ impl Connection {
         !self.facts().is_some_and(|facts| facts.lacks_backlight)
     }
 
-    /// Whether the panel has no power once the bridge is off. A Linux board goes on powering it.
+    /// Whether the panel has no power once the bridge is off. A Linux board goes on powering it,
+    /// and what is reached over ssh is taken for one until it has answered.
     pub fn switches_supplies(&self) -> bool {
-        self.details.profile.switches_supplies
+        match self.details.bridge {
+            Some(_) => self.details.profile.switches_supplies,
+            None => !is_ssh(&self.port),
+        }
     }
 
     /// What the user must do before they touch the module, if anything.

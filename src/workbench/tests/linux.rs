@@ -234,6 +234,18 @@ fn a_board_is_never_said_to_have_its_panel_off_and_must_be_shut_down_for_a_chang
 }
 
 #[test]
+fn a_board_that_has_not_answered_over_ssh_may_have_its_panel_on_too() {
+    let desk = Desk::new();
+    desk.sockets[1].replug(Device::None);
+    let mut rig = desk.start(Some(TFT), None, Some("ssh:board"));
+    rig.act(InspectCommand::NextModule);
+    rig.assert_notice(
+        Severity::Warning,
+        "Live is off, but the panel may still have power",
+    );
+}
+
+#[test]
 fn a_connector_becomes_a_panel_of_its_size_with_an_assumed_depth() {
     let mut rig = with_displays(&[[1024, 600]]);
     rig.act(PanelCommand::ImportConnector("Virtual-1".to_owned()));

@@ -79,7 +79,7 @@ fn override_box(ui: &mut Ui, mut is_overridden: bool, out: &mut Outbox) {
     let text = if is_overridden {
         "This timing is sent although it may harm the panel."
     } else {
-        "The panel gets no power with this timing, because it may do harm."
+        "This timing is not sent to the panel, because it may do harm."
     };
     widgets::callout(ui, theme::BAD, text, |ui| {
         let label = "Override: send it all the same, until the timing or the panel changes";
