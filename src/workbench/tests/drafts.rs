@@ -7,7 +7,7 @@ use bridge_core::config::{Edge, Enable};
 use super::imports::fixture;
 use super::{Rig, STN, TFT};
 use crate::import::Choices;
-use crate::panel::{Panel, PanelFigure, TftTiming, Timing, TimingPart};
+use crate::panel::{Blanking, Panel, PanelFigure, TftTiming, Timing, TimingPart};
 use crate::workbench::panels::{
     DraftCommand, DraftPage, FormRow, ImportCommand, PanelCommand, PanelDraft,
 };
@@ -214,4 +214,55 @@ fn a_recovered_edit_is_saved_in_the_panels_own_file() {
     rig.act(Answer::Keep);
     rig.act(DraftCommand::Save);
     assert_eq!(std::fs::read_to_string(file).unwrap(), edited);
+}
+
+#[test]
+fn what_the_user_has_vouched_for_does_not_vouch_for_a_value_that_replaces_it() {
+    let mut rig = Rig::with_set(&["red"]);
+    rig.act(PanelCommand::Import);
+    // The datasheet's brightness is typed over, and put back.
+    type_in(&mut rig, |panel| panel.optical.brightness_cd_m2.typ = 1.0);
+    type_in(&mut rig, |panel| panel.optical.brightness_cd_m2.typ = 800.0);
+    let without_clock = |width: u32| {
+        format!(
+            "h.Init.HorizontalSync = 40; h.Init.AccumulatedHBP = 42; h.Init.AccumulatedActiveW = {}; \
+             h.Init.TotalWidth = {}; h.Init.VerticalSync = 9; h.Init.AccumulatedVBP = 11; \
+             h.Init.AccumulatedActiveH = 283; h.Init.TotalHeigh = 285;",
+            width + 42,
+            width + 44
+        )
+    };
+    import(&mut rig, ImportCommand::Paste(without_clock(480)));
+    assert!(is_assumed(&draft(&rig).panel, PanelFigure::Brightness));
+    assert!(draft(&rig).panel.assumption(TimingPart::Clock).is_some());
+
+    type_in(&mut rig, |panel| {
+        FormRow::Timing(TimingPart::Clock).confirm(panel)
+    });
+    assert_eq!(draft(&rig).panel.assumption(TimingPart::Clock), None);
+    import(&mut rig, ImportCommand::Paste(without_clock(800)));
+    assert!(draft(&rig).panel.assumption(TimingPart::Clock).is_some());
+}
+
+#[test]
+fn guessed_blanking_is_assumed_until_its_sync_and_both_porches_are_typed() {
+    let mut rig = importing(SMALL);
+    type_in(&mut rig, |panel| panel.assume(TimingPart::Line, "A guess."));
+    let changes: [fn(&mut Blanking); 3] = [
+        |line| line.sync = 40,
+        |line| line.back_porch = 3,
+        |line| line.front_porch = 4,
+    ];
+    for change in changes {
+        assert_eq!(
+            draft(&rig).panel.assumption(TimingPart::Line),
+            Some("A guess.")
+        );
+        type_in(&mut rig, |panel| {
+            let mut line = *tft(panel).horizontal.value();
+            change(&mut line);
+            tft(panel).horizontal.choose(line);
+        });
+    }
+    assert_eq!(draft(&rig).panel.assumption(TimingPart::Line), None);
 }

@@ -1,7 +1,5 @@
 //! Which rows of the panel editor's form hold assumed values, and when they cease to.
 
-use std::collections::BTreeSet;
-
 use crate::panel::{CHOSEN, Chromaticity, Panel, PanelFigure, Sourced, Timing, TimingPart};
 
 const GENERIC: &str = "Generic, and not this panel's own.";
@@ -65,22 +63,67 @@ pub(super) fn has_generic_optics(panel: &Panel) -> bool {
     figures.any(|(figure, _)| is_optical(figure) && panel.is_assumed(figure))
 }
 
-/// The boxes that the user has typed in, each by its figure and its place in the row.
+/// The boxes that the user has typed in, each by its row and its place in that.
 #[derive(Default)]
-pub struct TypedBoxes(BTreeSet<(PanelFigure, usize)>);
+pub struct TypedBoxes(Vec<(FormRow, usize)>);
 
 impl TypedBoxes {
-    /// Takes note of the boxes that differ from those of `before`, and states each figure of
-    /// `panel` that has had all of its boxes typed. A typed x does not vouch for a generic y.
+    /// Takes note of the boxes of `panel` that differ from those of `before`. A row is stated only
+    /// once all of its boxes have been typed: a typed x does not vouch for a generic y.
     pub fn state_typed(&mut self, before: &Panel, panel: &mut Panel) {
-        for ((figure, old), (_, new)) in boxes(before).into_iter().zip(boxes(panel)) {
-            let changed = (0..new.len()).filter(|&place| old[place] != new[place]);
-            self.0.extend(changed.map(|place| (figure, place)));
-            if (0..new.len()).all(|place| self.0.contains(&(figure, place))) {
-                panel.state(figure);
+        for typed in changed_boxes(before, panel) {
+            if !self.0.contains(&typed) {
+                self.0.push(typed);
+            }
+        }
+        for (row, values) in rows(panel) {
+            let is_whole = (0..values.len()).all(|place| self.0.contains(&(row, place)));
+            match row {
+                FormRow::Figure(figure) if is_whole => panel.state(figure),
+                // The form takes any change of a blanking for the user's choice of all of it.
+                FormRow::Timing(part)
+                    if !is_whole
+                        && panel.part_in_words(part) != before.part_in_words(part)
+                        && let Some(reason) = before.assumption(part) =>
+                {
+                    panel.assume(part, reason);
+                }
+                _ => {}
             }
         }
     }
+
+    /// Forgets the boxes in which `merged` does not have what the user left in `edited`.
+    pub fn forget_replaced(&mut self, edited: &Panel, merged: &Panel) {
+        let replaced = changed_boxes(edited, merged);
+        self.0.retain(|typed| !replaced.contains(typed));
+    }
+}
+
+fn changed_boxes(before: &Panel, after: &Panel) -> Vec<(FormRow, usize)> {
+    let mut changed = Vec::new();
+    for ((row, old), (_, new)) in rows(before).into_iter().zip(rows(after)) {
+        let places = (0..new.len()).filter(|&place| old[place] != new[place]);
+        changed.extend(places.map(|place| (row, place)));
+    }
+    changed
+}
+
+/// The values of each row whose boxes are told apart: the figures, and a TFT's blanking.
+fn rows(panel: &Panel) -> Vec<(FormRow, Vec<f64>)> {
+    let figures = boxes(panel).map(|(figure, values)| (FormRow::Figure(figure), values));
+    let mut rows = Vec::from(figures);
+    if let Timing::Tft(tft) = &panel.timing {
+        for (part, blanking) in [
+            (TimingPart::Line, &tft.horizontal),
+            (TimingPart::Frame, &tft.vertical),
+        ] {
+            let blanking = blanking.value();
+            let values = [blanking.sync, blanking.back_porch, blanking.front_porch];
+            rows.push((FormRow::Timing(part), values.map(f64::from).into()));
+        }
+    }
+    rows
 }
 
 /// The typical values of each figure. A choice is given as its place in its list.

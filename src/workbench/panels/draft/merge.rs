@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value};
 
-use crate::panel::Panel;
+use crate::panel::{Panel, TimingPart};
 
 /// These parts of a panel are what an import is for. Where it changes one of their fields that the
 /// user has typed too, the import is the later word.
@@ -40,6 +40,14 @@ pub fn merge(unedited: &Panel, edited: &Panel, imported: &Panel) -> serde_json::
             *pixels = merged_pixels;
             *pitch_mm = merged_pitch_mm;
         });
+    }
+    // What the user has said of one value must not vouch for the guess that has replaced it.
+    for part in TimingPart::ALL {
+        if let Some(reason) = imported.assumption(part)
+            && panel.part_in_words(part) != edited.part_in_words(part)
+        {
+            panel.assume(part, reason);
+        }
     }
     Ok(Merged { panel, replaced })
 }

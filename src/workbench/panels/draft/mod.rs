@@ -270,6 +270,7 @@ impl PanelDraft {
         }
         match merge::merge(&self.unedited, &self.panel, &imported) {
             Ok(mut merged) => {
+                self.typed_boxes.forget_replaced(&self.panel, &merged.panel);
                 // What was typed over a datasheet's figures is now typed over generic ones.
                 self.typed_boxes.state_typed(&imported, &mut merged.panel);
                 self.replaced_fields = merged.replaced;
