@@ -345,14 +345,7 @@ fn a_command_that_hangs_is_ended_with_its_child_however_the_program_is_stopped()
         eventually("the command's child", || {
             home.join("child").exists().then_some(())
         });
-        let kill = format!("kill -{signal} {}", program.0.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &kill])
-                .status()
-                .unwrap()
-                .success()
-        );
+        program.signal(signal);
         let said = std::io::read_to_string(program.0.stderr.take().unwrap()).unwrap();
         // It has not waited for the login's time to run out.
         assert!(!said.contains("silent"), "{command}: {said}");

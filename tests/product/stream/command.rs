@@ -122,7 +122,7 @@ fn a_named_pipe_is_streamed_through_an_unplug_until_ctrl_c() {
     rig.wait_for("the second frame", &interface(2));
 
     pipe.write_all(b"P6 640 480 255\nhalf a frame").unwrap();
-    succeeds(Command::new("sh").args(["-c", &format!("kill -INT {}", stream.0.id())]));
+    stream.signal("INT");
     let (report, said) = finish(stream);
     assert!(
         counts(&report) == [2, 2, 0, 0] && said.contains("waiting for the bridge"),
@@ -231,26 +231,17 @@ fn what_cannot_be_streamed_is_refused_with_the_way_out() {
 #[test]
 fn ctrl_c_ends_a_stream_whose_bridge_has_hung_without_waiting_for_it() {
     let rig = Rig::with_flags(&["--linux", "640x480"]);
-    let signal = |name: &str, process: &Process| {
-        let kill = format!("kill -{name} {}", process.0.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &kill])
-                .status()
-                .unwrap()
-                .success()
-        );
-    };
+
     let mut stream = start(rig.home(), "--log a.log -", Stdio::piped());
     let mut pipe = stream.0.stdin.take().unwrap();
     pipe.write_all(&ppm(&interface(1))).unwrap();
     rig.wait_for("the first frame", &interface(1));
-    signal("STOP", &rig.bridge);
+    rig.bridge.signal("STOP");
     eventually("a request with no reply", || {
         let log = std::fs::read_to_string(rig.home().join("a.log")).unwrap();
         log.contains("no reply").then_some(())
     });
-    signal("INT", &stream);
+    stream.signal("INT");
     let said = std::io::read_to_string(stream.0.stderr.take().unwrap()).unwrap();
     assert!(
         said.contains("was stopped before") && !said.contains("silent"),
