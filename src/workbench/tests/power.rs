@@ -121,6 +121,7 @@ fn a_harmful_timing_has_power_only_while_it_is_overridden() {
         assert_eq!(rig.bridge().powered(), None);
         rig.act(BridgeCommand::Override(true));
         assert!(is_harmful(&rig.bridge().powered().unwrap()));
+        assert!(rig.bench.connection().is_overridden());
 
         // With Live off, no other picture would replace the harmful one.
         rig.act(BridgeCommand::ToggleLive);
@@ -251,6 +252,31 @@ fn while_a_simulated_bridge_is_away_the_switch_shows_whether_the_picture_will_co
         rig.settle();
         assert_eq!(rig.bridge().powered().is_some(), !is_switched_off);
     }
+}
+
+#[test]
+fn a_bridge_that_has_not_answered_is_not_said_to_be_off() {
+    let mut rig = Rig::live();
+    rig.bench
+        .dispatch(BridgeCommand::Connect(OTHER_PORT.to_owned()));
+    rig.bench.update();
+    assert_eq!(rig.bench.connection().state(None), LinkState::Connecting);
+    rig.settle();
+    assert_eq!(rig.bench.connection().state(None), LinkState::Off);
+}
+
+#[test]
+fn a_change_of_module_is_remarked_on_only_if_it_has_ended_something() {
+    let mut rig = Desk::new().start(None, None, Some(PORT));
+    rig.choose(STN);
+    assert!(rig.bench.notices().is_empty());
+
+    // Nothing can have been sent, since the bridge is away, but Live is on.
+    rig.bridge().replug(Device::None);
+    rig.settle();
+    rig.bench.dispatch(BridgeCommand::ToggleLive);
+    rig.choose(TFT);
+    rig.assert_notice(Severity::Info, "Live is off");
 }
 
 #[test]

@@ -279,3 +279,33 @@ fn a_record_with_circumstances_opens_whole_and_survives_being_saved() {
     run.save(&path).unwrap();
     assert_eq!(Run::load(&path, [&panel]).unwrap(), run);
 }
+
+#[test]
+fn the_summary_counts_the_broken_rules() {
+    // The datasheet allows 195 mA, and a red x of up to 0.66.
+    let panel = panel(TFT);
+    let summary = |readings| with_readings(&panel, readings).summary();
+    assert_eq!(summary("idd_ma,196"), "One rule is broken.");
+    assert_eq!(summary("idd_ma,196 red_x,0.7"), "2 rules are broken.");
+    assert!(summary("idd_ma,195").contains("not a complete pass"));
+    assert!(summary("").starts_with("Nothing has been held"));
+    let whole = judge(&panel, &run_with("152.5", "195"));
+    assert!(whole.summary().starts_with("Everything was measured"));
+}
+
+#[test]
+fn a_verdict_marks_the_very_defect_and_colour_that_fail() {
+    let panel = panel(TFT);
+    // A spot of 0.1 mm is ignored, and none may be over 0.5 mm.
+    let verdict = with_defects(&panel, "spot,,,0.1,0.1\nspot,,,2,2\nspot,,,0.1,0.1\n");
+    assert_eq!(verdict.failing_defects(3), [false, true, false]);
+
+    // Red's y may be up to 0.41, and green's x up to 0.39.
+    let readings = "white_x,0.32 white_y,0.34 red_x,0.61 red_y,0.42 green_x,0.4 green_y,0.56";
+    let verdict = with_readings(&panel, readings);
+    let outcomes: Vec<_> = verdict.colours().iter().map(|colour| colour.2).collect();
+    assert_eq!(outcomes, [Outcome::Pass, Outcome::Fail, Outcome::Fail]);
+    for (group, findings) in verdict.groups() {
+        assert!(findings.iter().all(|finding| finding.group == group));
+    }
+}
