@@ -48,9 +48,12 @@ impl Noise {
 
     /// Whether the port's words end in a login's or a shell's prompt, and not in a whole line.
     pub fn is_at_prompt(&self) -> bool {
+        if self.sound_packets > 0 {
+            return false;
+        }
         let text = self.text();
         let text = text.trim_end_matches(' ');
-        self.sound_packets == 0 && (text.ends_with("login:") || text.ends_with(['$', '#', '>']))
+        text.ends_with("login:") || text.ends_with(['$', '#', '>'])
     }
 
     fn text(&self) -> String {
