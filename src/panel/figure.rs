@@ -86,6 +86,14 @@ impl<T> Sourced<T> {
         }
     }
 
+    /// Takes the present value for the user's own.
+    pub(crate) fn confirm(&mut self)
+    where
+        T: Copy,
+    {
+        *self = Self::Inferred(*self.value(), CHOSEN.to_owned());
+    }
+
     /// Why the value was chosen, if it is inferred.
     pub fn reason(&self) -> Option<&str> {
         match self {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CHOSEN, Panel, Sourced};
+use super::Panel;
 
 /// An optical or mechanical figure that the user can state by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -45,18 +45,15 @@ impl Panel {
     /// Takes the present value of `figure` for the panel's own. Its group stays generic, so an
     /// inspection still judges no optical reading.
     pub fn state(&mut self, figure: PanelFigure) {
-        fn mark_chosen<T: Copy>(figure: &mut Sourced<T>) {
-            *figure = Sourced::Inferred(*figure.value(), CHOSEN.to_owned());
-        }
         if !self.is_assumed(figure) {
             return;
         }
         self.notes.stated.insert(figure);
         // These figures carry a reason of their own, which would go on calling them generic.
         match figure {
-            PanelFigure::ViewingAngles => mark_chosen(&mut self.optical.viewing_deg),
-            PanelFigure::GrayInversion => mark_chosen(&mut self.optical.gray_inversion),
-            PanelFigure::Gamma => mark_chosen(&mut self.optical.gamma),
+            PanelFigure::ViewingAngles => self.optical.viewing_deg.confirm(),
+            PanelFigure::GrayInversion => self.optical.gray_inversion.confirm(),
+            PanelFigure::Gamma => self.optical.gamma.confirm(),
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! Which rows of the panel editor's form hold assumed values, and when they cease to.
 
-use crate::panel::{CHOSEN, Chromaticity, Panel, PanelFigure, Sourced, Timing, TimingPart};
+use crate::panel::{CHOSEN, Chromaticity, Panel, PanelFigure, Timing, TimingPart};
 
 const GENERIC: &str = "Generic, and not this panel's own.";
 
@@ -32,12 +32,9 @@ impl FormRow {
 
     /// Takes the row's present value for the user's own.
     pub fn confirm(self, panel: &mut Panel) {
-        fn choose<T: Copy>(figure: &mut Sourced<T>) {
-            *figure = Sourced::Inferred(*figure.value(), CHOSEN.to_owned());
-        }
         match (self, &mut panel.timing) {
-            (Self::VsyncLead, Timing::Tft(tft)) => choose(&mut tft.vsync_lead_clocks),
-            (Self::FirstDot, Timing::DualStn(stn)) => choose(&mut stn.first_dot),
+            (Self::VsyncLead, Timing::Tft(tft)) => tft.vsync_lead_clocks.confirm(),
+            (Self::FirstDot, Timing::DualStn(stn)) => stn.first_dot.confirm(),
             (Self::VsyncLead | Self::FirstDot, _) => {}
             (Self::Timing(part), _) => panel.assume(part, CHOSEN),
             (Self::Figure(figure), _) => {
@@ -46,9 +43,9 @@ impl FormRow {
                     PanelFigure::DotOrder => {
                         panel.notes.dot_order_inferred = Some(CHOSEN.to_owned());
                     }
-                    PanelFigure::ViewingAngles => choose(&mut panel.optical.viewing_deg),
-                    PanelFigure::GrayInversion => choose(&mut panel.optical.gray_inversion),
-                    PanelFigure::Gamma => choose(&mut panel.optical.gamma),
+                    PanelFigure::ViewingAngles => panel.optical.viewing_deg.confirm(),
+                    PanelFigure::GrayInversion => panel.optical.gray_inversion.confirm(),
+                    PanelFigure::Gamma => panel.optical.gamma.confirm(),
                     _ => {}
                 }
             }
